@@ -44,14 +44,14 @@ func (p *Portfolio) Compile(m Mapping) *Compiled {
 	for i, position := range p.Positions {
 		members[position.Book] = append(members[position.Book], i)
 	}
-	linear := sync.OnceValue(func() *linearSplit { return p.splitLeaves(m) })
-	parts := sync.OnceValue(func() []splitPart { return p.splitPositions(m) })
+	program, s := p.program(m, members, func(b int) int { return p.Books[b].Parent })
+	parts := sync.OnceValue(s.splitPositions)
 	return &Compiled{
 		Date: p.Snapshot.Date, Currency: p.Currency, Split: m.Split, Factors: m.Factors, Today: p.Snapshot.Levels(m.Factors),
 		Books: p.Books, Positions: p.Positions, Values: p.Values,
-		Program: p.program(m, members, func(b int) int { return p.Books[b].Parent }),
+		Program: program,
 		Batch: func(k int) *vm.Program {
-			if program := linear().program(p.Roots[k*BatchSize : min((k+1)*BatchSize, len(p.Roots))]); program != nil {
+			if program := s.linear(p.Roots[k*BatchSize : min((k+1)*BatchSize, len(p.Roots))]); program != nil {
 				return program
 			}
 			size := len(parts()[0].roots)
@@ -62,23 +62,32 @@ func (p *Portfolio) Compile(m Mapping) *Compiled {
 
 // Groups returns the program with an output for each group of positions.
 func (p *Portfolio) Groups(m Mapping, groups [][]int) *vm.Program {
-	return p.program(m, groups, func(int) int { return -1 })
+	program, _ := p.program(m, groups, func(int) int { return -1 })
+	return program
 }
 
-func (p *Portfolio) program(m Mapping, groups [][]int, parent func(int) int) *vm.Program {
-	outputs := make([]Output, len(groups))
-	var onFactors *graph.Graph
+// program takes groups that have their inner ones right after them, as books do.
+func (p *Portfolio) program(m Mapping, groups [][]int, parent func(int) int) (program *vm.Program, s *splitter) {
 	p.Collect(groups, func(sums []graph.Term) {
-		var r *graph.Rewriter
-		r, onFactors = p.split(m)
+		outputs := make([]Output, len(groups))
+		for k, sum := range sums {
+			outputs[k] = Output{sum, parent(k)}
+		}
+		s = p.splitter(m)
+		if parts := s.parts(outputs); parts != nil {
+			program = link(outputs, parts, s.write(parts), p.options.Threads)
+			return
+		}
+		r := s.rewriter()
 		if nonlinear := len(p.Graph.Nodes) - len(p.Roots); nonlinear > len(p.Roots) {
-			onFactors.Reserve(len(p.Graph.Nodes))
+			r.To.Reserve(len(p.Graph.Nodes))
 		}
 		for k, sum := range sums {
-			outputs[k] = Output{r.Rewrite(sum), parent(k)}
+			outputs[k].Own = r.Rewrite(sum)
 		}
+		program = NewEmitter(r.To).Emit(outputs)
 	})
-	return NewEmitter(onFactors).Emit(outputs)
+	return program, s
 }
 
 // A splitPart is a run of whole batches of positions, on factors.
@@ -100,15 +109,16 @@ func (s splitPart) batch(first int) *vm.Program {
 
 // splitPositions splits the positions in parts, on all cores. How many parts there
 // are does not depend on the cores, so neither does the code.
-func (p *Portfolio) splitPositions(m Mapping) []splitPart {
+func (s *splitter) splitPositions() []splitPart {
 	const mostParts = 8
-	p.growing.Lock()
-	defer p.growing.Unlock()
-	size := max(len(p.Roots)/mostParts/BatchSize*BatchSize+BatchSize, smallestChunk)
-	parts := make([]splitPart, (len(p.Roots)+size-1)/size)
-	parallel.Each(p.options.Threads, len(parts), func(_, k int) {
-		r, onFactors := p.split(m)
-		roots := slices.Clone(p.Roots[k*size : min((k+1)*size, len(p.Roots))])
+	s.growing.Lock()
+	defer s.growing.Unlock()
+	size := max(len(s.Roots)/mostParts/BatchSize*BatchSize+BatchSize, smallestChunk)
+	parts := make([]splitPart, (len(s.Roots)+size-1)/size)
+	parallel.Each(s.options.Threads, len(parts), func(_, k int) {
+		r := s.rewriter()
+		onFactors := r.To
+		roots := slices.Clone(s.Roots[k*size : min((k+1)*size, len(s.Roots))])
 		for i, root := range roots {
 			roots[i] = r.Rewrite(root)
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/pxlang/px/internal/compiler/graph"
 	"github.com/pxlang/px/internal/compiler/tree"
 	"github.com/pxlang/px/internal/market"
+	"github.com/pxlang/px/internal/parallel"
 )
 
 // A Split says how a flow between two vertices is put onto them. All give the
@@ -66,18 +67,48 @@ func bracketOf(c *market.Curve, t float64) bracket {
 //
 //	P(t)  →  P₀(t) · (α·V₁/V₁₀ + (1 − α)·V₂/V₂₀)     split: linear, so it merges with the rest
 //	P(t)  →  exp(α·log V₁ + (1 − α)·log V₂)          exact
+//
+// Many goroutines may use one.
 type splitter struct {
 	*Portfolio
 	Mapping
-	to     *graph.Graph
+	nodes  []graph.Node   // the graph's, which can be read while it grows
 	curves []*mappedCurve // by series
+	lines  graph.Lines
 }
 
-// split returns a rewriter from the portfolio's graph to a new one on factors.
-func (p *Portfolio) split(m Mapping) (*graph.Rewriter, *graph.Graph) {
-	s := splitter{Portfolio: p, Mapping: m, to: graph.New(), curves: make([]*mappedCurve, len(p.Series))}
-	return graph.NewRewriter(p.Graph, s.to, s.leaf), s.to
+// splitter splits all the leaves that come out linear. The caller holds the graph.
+func (p *Portfolio) splitter(m Mapping) *splitter {
+	s := &splitter{Portfolio: p, Mapping: m, nodes: p.Graph.Nodes, curves: make([]*mappedCurve, len(p.Series))}
+	leaves := []graph.ID{graph.One}
+	for id := range s.nodes {
+		if n := &s.nodes[id]; n.Kind == graph.Point || n.Kind == graph.Spot {
+			leaves = append(leaves, graph.ID(id))
+			if n.Kind == graph.Point && s.curves[n.Index] == nil {
+				s.curves[n.Index] = s.mapped(s.Snapshot.Curve(s.Series[n.Index]))
+			}
+		}
+	}
+	s.lines = graph.Lines{Places: make([]int32, len(s.nodes)), All: make([]graph.Line, len(leaves))}
+	parallel.Runs(p.options.Threads, len(leaves), 2048, func(from, to int) {
+		for i := from; i < to; i++ {
+			if line, ok := s.line(leaves[i]); ok {
+				s.lines.Places[leaves[i]], s.lines.All[i] = int32(i+1), line
+			}
+		}
+	})
+	return s
 }
+
+// rewriter returns a rewriter from the portfolio's graph to a new one on factors.
+func (s *splitter) rewriter() *graph.Rewriter {
+	to := graph.New().WithInputs(s.rows())
+	r := graph.NewRewriter(s.Graph, to, func(id graph.ID, n *graph.Node) graph.Term { return s.curved(to, id, n) })
+	r.Lines = s.lines
+	return r
+}
+
+func (m *Mapping) rows() int { return len(m.Factors) }
 
 func (m *Mapping) row(f market.Factor) (int, bool) {
 	return slices.BinarySearchFunc(m.Factors, f, market.Compare)
@@ -89,58 +120,69 @@ func (s *splitter) input(f market.Factor) graph.Term {
 	if !found {
 		return graph.Constant(s.Snapshot.Level(f))
 	}
-	return s.to.Leaf(graph.Input, int32(row), 0, 0)
+	return graph.Term{Node: graph.InputAt(row), Weight: 1}
 }
 
-func (s *splitter) leaf(id graph.ID, n *graph.Node) graph.Term {
+// line returns the number 1, a spot or a point, unless it is not linear in the factors.
+func (s *splitter) line(id graph.ID) (line graph.Line, ok bool) {
+	n, value := &s.nodes[id], s.nodeValues[id]
+	if n.Kind == graph.Unit || s.isFixed(n) {
+		return graph.Line{Constant: value}, true
+	}
+	if series := s.Series[n.Index]; n.Kind == graph.Spot {
+		t := s.input(market.Factor{Kind: series.Kind, Name: series.Name})
+		return graph.Line{Nodes: [2]graph.ID{t.Node}, Weights: [2]float64{t.Weight}}, true
+	}
+	c := s.curves[n.Index]
+	switch b := c.bracket(n.To - n.From); {
+	case b.left == cash && b.share == 0:
+		c.put(&line, 0, b.right, 1)
+	case s.Split == Exact:
+		return line, false
+	default:
+		c.put(&line, 0, b.left, value*b.share/levelAt(c.Curve, b.left))
+		c.put(&line, 1, b.right, value*(1-b.share)/levelAt(c.Curve, b.right))
+	}
+	return line, true
+}
+
+// curved returns, in the graph g, a leaf that has no line or a frozen term.
+func (s *splitter) curved(g *graph.Graph, id graph.ID, n *graph.Node) graph.Term {
 	if n.Kind == graph.Today || s.isFixed(n) {
 		return graph.Constant(s.nodeValues[id])
 	}
-	series := s.Series[n.Index]
-	switch n.Kind {
-	case graph.Spot:
-		return s.input(market.Factor{Kind: series.Kind, Name: series.Name})
-	case graph.Currency:
+	if n.Kind == graph.Currency {
 		rate := graph.Constant(1)
-		for _, leg := range s.Snapshot.Legs(series.Name) {
-			rate = s.to.Mul(rate, s.to.Call(tree.Pow, s.input(leg.Factor), graph.Constant(float64(leg.Power))))
+		for _, leg := range s.Snapshot.Legs(s.Series[n.Index].Name) {
+			rate = g.Mul(rate, g.Call(tree.Pow, s.input(leg.Factor), graph.Constant(float64(leg.Power))))
 		}
 		return rate
 	}
-	c := s.curve(n.Index)
-	curve, b := c.Curve, c.bracket(n.To-n.From)
-	left, right := s.vertex(c, b.left), s.vertex(c, b.right)
-	switch {
-	case b.left == cash && b.share == 0:
-		return right
-	case s.Split == Exact:
-		g := s.to
-		return g.Call(tree.Exp, g.Sum(g.Call(tree.Log, left).Times(b.share), g.Call(tree.Log, right).Times(1-b.share)))
+	c := s.curves[n.Index]
+	log := func(v int) graph.Term {
+		var level graph.Line
+		var space [3]graph.Term
+		c.put(&level, 0, v, 1)
+		return g.Call(tree.Log, g.Sum(level.AppendTo(space[:0], 1)...))
 	}
-	value := s.nodeValues[id]
-	return s.to.Sum(left.Times(value*b.share/levelAt(curve, b.left)), right.Times(value*(1-b.share)/levelAt(curve, b.right)))
+	b := c.bracket(n.To - n.From)
+	return g.Call(tree.Exp, g.Sum(log(b.left).Times(b.share), log(b.right).Times(1-b.share)))
 }
 
-func (s *splitter) curve(series int32) *mappedCurve {
-	if s.curves[series] == nil {
-		s.curves[series] = s.mapped(s.Snapshot.Curve(s.Series[series]))
-	}
-	return s.curves[series]
-}
-
-// vertex returns a discount factor, or one less a default probability.
-func (s *splitter) vertex(c *mappedCurve, v int) graph.Term {
+// put makes one side of a line a multiple of a vertex: of a discount factor, or of
+// one less a default probability.
+func (c *mappedCurve) put(line *graph.Line, side, v int, weight float64) {
 	switch {
 	case v == cash:
-		return graph.Constant(1)
+		line.Constant += weight
 	case c.rows[v] < 0: // only a flow that is frozen lies beside it
-		return graph.Constant(c.Values[v])
+		line.Constant += weight * c.Values[v]
+	case c.Factors[v].Kind == market.Default:
+		line.Nodes[side], line.Weights[side] = graph.InputAt(c.rows[v]), -weight
+		line.Constant += weight
+	default:
+		line.Nodes[side], line.Weights[side] = graph.InputAt(c.rows[v]), weight
 	}
-	level := s.to.Leaf(graph.Input, int32(c.rows[v]), 0, 0)
-	if c.Factors[v].Kind == market.Default {
-		return s.to.Sum(graph.Constant(1), level.Times(-1))
-	}
-	return level
 }
 
 func levelAt(c *market.Curve, v int) float64 {

@@ -52,8 +52,7 @@ func (s *simulation) revalueBooks(ctx context.Context, w *warnings) (values [][]
 	if books, n := len(s.books), s.scenarios.Count; n > scenario.MaxCells/books {
 		return nil, nil, diag.New(fmt.Sprintf("%s by %s is more than the limit of %s", diag.Count(books, "book"), diag.Count(n, "scenario"), diag.Count(scenario.MaxCells, "value"))).WithHint("use fewer --runs")
 	}
-	today = new(vm.Runner).At(s.compiled.Program, s.compiled.Today)
-	v, err := s.runBooks(ctx, today)
+	v, today, err := s.runBooks(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -64,12 +63,17 @@ func (s *simulation) revalueBooks(ctx context.Context, w *warnings) (values [][]
 	return v.Rows, today, nil
 }
 
-func (s *simulation) runBooks(ctx context.Context, today []float64) (*vm.Values, error) {
+func (s *simulation) runBooks(ctx context.Context) (v *vm.Values, today []float64, err error) {
+	valueToday := func() { today = new(vm.Runner).At(s.compiled.Program, s.compiled.Today) }
 	if s.tables != nil {
-		return s.tables.run(ctx, s, today)
+		valueToday()
+		v, err = s.tables.run(ctx, s, today)
+		return v, today, err
 	}
 	runner := vm.Runner{Threads: s.inputs.Threads, Progress: s.inputs.Progress.start("revaluing", s.scenarios.Count)}
-	return runner.Run(ctx, s.compiled.Program, s.scenarios)
+	// A run starts on one core, with its survey.
+	parallel.Do(s.inputs.Threads, func() { v, err = runner.Run(ctx, s.compiled.Program, s.scenarios) }, valueToday)
+	return v, today, err
 }
 
 // negativeWarning counts the scenarios that are marked, and is "" if none is.

@@ -9,7 +9,6 @@ import (
 	"github.com/pxlang/px/internal/kernel"
 	"github.com/pxlang/px/internal/market"
 	"github.com/pxlang/px/internal/risk"
-	"github.com/pxlang/px/internal/vm"
 )
 
 // maxShardValues limits the values that travel as one part. At up to 9 bytes
@@ -224,8 +223,7 @@ func (r *shardRun) value(ctx context.Context, shard int, found *shardFindings) e
 		return err
 	}
 	for k, sim := range v.views {
-		today := new(vm.Runner).At(sim.compiled.Program, sim.compiled.Today)
-		values, err := sim.runBooks(ctx, today)
+		values, today, err := sim.runBooks(ctx)
 		if err != nil {
 			return err
 		}

@@ -38,6 +38,16 @@ func Each(threads, n int, work func(worker, i int)) {
 	})
 }
 
+// Runs is Each over 0..n-1 in runs of a size, for items too small to hand out one by one.
+func Runs(threads, n, size int, work func(from, to int)) {
+	Each(threads, (n+size-1)/size, func(_, k int) { work(k*size, min((k+1)*size, n)) })
+}
+
+// Do is Each over different tasks.
+func Do(threads int, tasks ...func()) {
+	Each(threads, len(tasks), func(_, i int) { tasks[i]() })
+}
+
 type queue struct {
 	size int
 	next atomic.Int64

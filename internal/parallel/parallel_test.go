@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"testing"
 )
 
@@ -48,5 +49,19 @@ func TestCancellationStopsTheWork(t *testing.T) {
 	})
 	if !errors.Is(err, context.Canceled) || ran != 3 {
 		t.Fatalf("got %v after %d pieces, want cancellation after 3", err, ran)
+	}
+}
+
+func TestRunsCoverEveryItemOnce(t *testing.T) {
+	for _, n := range []int{0, 1, 7, 8, 50} {
+		visits := make([]int, n)
+		Runs(3, n, 8, func(from, to int) {
+			for i := from; i < to; i++ {
+				visits[i]++
+			}
+		})
+		if i := slices.IndexFunc(visits, func(v int) bool { return v != 1 }); i >= 0 {
+			t.Errorf("of %d items, number %d was visited %d times", n, i, visits[i])
+		}
 	}
 }

@@ -51,9 +51,8 @@ func (r *Runner) survey(p *Program, s *Scenarios, m *machine) []option {
 			options[len(options)-1].observe(in, m.register(in.A))
 		}
 	}
-	const run = 512
-	parallel.Each(r.Threads, (count+run-1)/run, func(_, k int) {
-		for i := k * run; i < min((k+1)*run, count); i++ {
+	parallel.Runs(r.Threads, count, 512, func(from, to int) {
+		for i := from; i < to; i++ {
 			o := &options[i]
 			o.near = o.in.Dst != o.in.A && o.series.Fit(o.centre, o.in.X, o.in.Y, o.in.sign()) > 2*o.spread
 		}

@@ -35,7 +35,7 @@ func (g *Graph) call(n *Node) Term {
 	var x [3]float64
 	for i, t := range n.Terms {
 		if t.Node != One {
-			return Term{g.intern(n, 0), 1}
+			return Term{g.intern(n, bends), 1}
 		}
 		x[i] = t.Weight
 	}
@@ -47,7 +47,7 @@ func (g *Graph) Today(t Term) Term {
 	if t.Node == One {
 		return t
 	}
-	return Term{g.intern(&Node{Kind: Today, Terms: []Term{{t.Node, 1}}}, 0), t.Weight}
+	return Term{g.intern(&Node{Kind: Today, Terms: []Term{{t.Node, 1}}}, bends), t.Weight}
 }
 
 // apply returns the value of a call on today's market, where a lognormal option

@@ -75,6 +75,7 @@ const (
 	divides  traits = 1 << iota // a product with a negative power
 	converts                    // a currency, or a product that has one
 	flattens                    // a sum itself
+	bends                       // a product, a call or a frozen term: not linear in the leaves
 )
 
 // A Graph is a set of distinct nodes. One goroutine may build it; once built,

@@ -81,7 +81,7 @@ func (g *Graph) product(factors []Term) Term {
 	case len(factors) == 1 && factors[0].Weight == 1:
 		return factors[0]
 	}
-	var own traits
+	own := bends
 	for i, f := range factors {
 		inner := &g.Nodes[f.Node]
 		if inner.Kind == Sum && g.traits[f.Node]&divides != 0 && f.Weight == 1 {

@@ -5,18 +5,22 @@ import "github.com/pxlang/px/internal/compiler/tree"
 // A Rewriter rebuilds terms of one graph in another with their leaves replaced,
 // simplifying anew as it goes.
 type Rewriter struct {
-	from, to *Graph
-	replace  func(ID, *Node) Term
-	done     []bool
-	results  []Term
-	stack    []Term
+	To *Graph
+	// Lines, if set, has the leaves that need no call of replace. To must then be from WithInputs.
+	Lines Lines
+
+	from    *Graph
+	replace func(ID, *Node) Term
+	done    []bool
+	results []Term
+	stack   []Term
 }
 
 // NewRewriter returns a rewriter that calls replace once for each leaf and each
 // Today node that it meets, for a term of the graph to. The graph from must not
 // grow meanwhile.
 func NewRewriter(from, to *Graph, replace func(ID, *Node) Term) *Rewriter {
-	return &Rewriter{from: from, to: to, replace: replace, done: make([]bool, len(from.Nodes)), results: make([]Term, len(from.Nodes))}
+	return &Rewriter{from: from, To: to, replace: replace, done: make([]bool, len(from.Nodes)), results: make([]Term, len(from.Nodes))}
 }
 
 // Rewrite returns the term in the new graph.
@@ -26,6 +30,9 @@ func (r *Rewriter) Rewrite(t Term) Term {
 	}
 	return r.results[t.Node].Times(t.Weight)
 }
+
+// Forget readies the rewriter for a graph To that has been emptied.
+func (r *Rewriter) Forget() { clear(r.done) }
 
 func (r *Rewriter) node(id ID) Term {
 	n := &r.from.Nodes[id]
@@ -37,12 +44,16 @@ func (r *Rewriter) node(id ID) Term {
 		factors, weight := space[:0], 1.0
 		for _, f := range n.Terms {
 			base := r.Rewrite(Term{f.Node, 1})
-			factors, weight = r.to.withFactors(factors, base.Node, f.Weight), weight*wholePower(base.Weight, f.Weight)
+			factors, weight = r.To.withFactors(factors, base.Node, f.Weight), weight*wholePower(base.Weight, f.Weight)
 		}
-		return r.to.product(factors).Times(weight)
+		return r.To.product(factors).Times(weight)
 	case Sum, Call:
 		mark := len(r.stack)
 		for _, t := range n.Terms {
+			if line := r.Lines.Of(t.Node); line != nil && n.Kind == Sum {
+				r.stack = line.AppendTo(r.stack, t.Weight)
+				continue
+			}
 			rewritten := r.Rewrite(t)
 			r.stack = append(r.stack, rewritten)
 		}
@@ -50,11 +61,15 @@ func (r *Rewriter) node(id ID) Term {
 		r.stack = r.stack[:mark]
 		switch {
 		case n.Kind == Sum:
-			return r.to.Sum(operands...)
+			return r.To.Sum(operands...)
 		case n.Op >= tree.Black:
-			return r.to.Option(n.Op, n.Put, operands[0], operands[1], operands[2])
+			return r.To.Option(n.Op, n.Put, operands[0], operands[1], operands[2])
 		}
-		return r.to.Call(n.Op, operands...)
+		return r.To.Call(n.Op, operands...)
+	}
+	if line := r.Lines.Of(id); line != nil {
+		var space [3]Term
+		return r.To.Sum(line.AppendTo(space[:0], 1)...)
 	}
 	return r.replace(id, n)
 }
