@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -58,9 +59,22 @@ const (
 
 // Main runs the command on the process's arguments and returns its exit status.
 func Main() int {
+	args := shieldExpression(impliedCommand(os.Args[1:]))
 	return Program{
-		Name: "px", Description: "px values portfolios written as pricing formulas, and measures their risk.", Commands: &commands{},
-	}.Main(shieldExpression(impliedCommand(os.Args[1:])))
+		Name: "px", Description: "px values portfolios written as pricing formulas, and measures their risk.", Commands: grammarFor(args).Interface(),
+	}.Main(args)
+}
+
+// grammarFor returns a new grammar with only the command that the arguments name, if they
+// name one that needs no others. Building that of all commands takes a third of px eval.
+func grammarFor(args []string) reflect.Value {
+	all := reflect.TypeFor[commands]()
+	for field := range all.Fields() {
+		if name := cmp.Or(field.Tag.Get("name"), strings.ToLower(field.Name)); len(args) > 0 && args[0] == name && name != "completion" {
+			return reflect.New(reflect.StructOf([]reflect.StructField{field}))
+		}
+	}
+	return reflect.New(all)
 }
 
 // A Program is px, or another command that is made of its flags.

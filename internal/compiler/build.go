@@ -3,13 +3,13 @@ package compiler
 import (
 	"cmp"
 	"context"
-	"sync"
 
 	"github.com/pxlang/px/internal/compiler/expand"
 	"github.com/pxlang/px/internal/compiler/tree"
 	"github.com/pxlang/px/internal/dates"
 	"github.com/pxlang/px/internal/diag"
 	"github.com/pxlang/px/internal/market"
+	"github.com/pxlang/px/internal/parallel"
 )
 
 // Options say on which market, when and in what currency a portfolio is valued.
@@ -59,14 +59,17 @@ func (o *Options) setting(t Terms) expand.Setting {
 // Bad input gives a *diag.List of all that is wrong.
 func Build(ctx context.Context, source *Source, o Options) (*Portfolio, error) {
 	p := &Portfolio{Source: source, options: o, Positions: make([]Position, source.Len())}
-	var outlining sync.WaitGroup
-	outlining.Go(func() { p.Books = source.outline(p.Positions) })
-	done, needs, err := p.expand(ctx)
-	if outlining.Wait(); err != nil {
+	var done *pass
+	var needs market.Needs
+	var err, duplicates error
+	parallel.Do(o.Threads,
+		func() { done, needs, err = p.expand(ctx) },
+		func() { p.Books, duplicates = source.outline(p.Positions), source.duplicates() })
+	if err != nil {
 		return nil, err
 	}
 	// Positions that did expand are still valued, so that one run finds every bad one.
-	errs := done.conclude()
+	errs := done.conclude(duplicates)
 	if errs != nil && done.stopped {
 		return nil, errs
 	}
@@ -99,7 +102,7 @@ func Check(ctx context.Context, source *Source, o Options) error {
 	if err != nil {
 		return err
 	}
-	if errs := done.conclude(); errs != nil {
+	if errs := done.conclude(source.duplicates()); errs != nil {
 		return errs
 	}
 	return nil
@@ -114,13 +117,12 @@ const probeSize = 64
 func (p *Portfolio) expand(ctx context.Context) (*pass, market.Needs, error) {
 	o, quotes := &p.options, cmp.Or(p.options.Market, market.Empty())
 	setting := o.setting(o.FirstTerms(p.Source))
-	source, duplicates := p.Source, sync.OnceValue(p.Source.duplicates)
-	go duplicates() //nolint:errcheck // a head start; conclude takes the result
+	source := p.Source
 	if o.Date == nil && o.Market != nil && source.Len() > largestChunk {
 		source = source.Slice(0, probeSize)
 	}
 	for {
-		run := &pass{source: source, setting: setting, currency: o.Currency, options: o, positions: p.Positions, duplicates: duplicates}
+		run := &pass{source: source, setting: setting, currency: o.Currency, options: o, positions: p.Positions}
 		if !o.Native {
 			run.currency = cmp.Or(o.Currency, setting.Lead)
 		}
@@ -151,13 +153,13 @@ func (p *pass) mustLead() bool {
 }
 
 // conclude settles the currency of the results, and returns all errors, or nil.
-func (p *pass) conclude() *diag.List {
+func (p *pass) conclude(duplicates error) *diag.List {
 	var errs diag.List
 	unused := p.setting
 	unused.Market, unused.Series = nil, &tree.Catalog{}
 	errs.Add(p.source.Module.New(unused).CheckLets())
 	errs.Add(p.errors.Err())
-	errs.Add(p.duplicates())
+	errs.Add(duplicates)
 	switch native := p.options.Native; {
 	case native && len(p.held) == 0:
 		p.currency = ""

@@ -26,12 +26,11 @@ const (
 
 // A pass expands and simplifies a source's positions for one valuation date.
 type pass struct {
-	source     *Source
-	setting    expand.Setting
-	currency   string // to convert into; "" to leave values as they are
-	options    *Options
-	positions  []Position
-	duplicates func() error
+	source    *Source
+	setting   expand.Setting
+	currency  string // to convert into; "" to leave values as they are
+	options   *Options
+	positions []Position
 
 	graph   *graph.Graph
 	roots   []graph.Term

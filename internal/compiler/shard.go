@@ -25,7 +25,7 @@ type Sharded struct {
 func (s Sharded) newPass(source *Source, positions []Position) *pass {
 	return &pass{
 		source: source, setting: s.Options.setting(s.Terms), currency: cmp.Or(s.Options.Currency, s.Terms.Lead),
-		options: &s.Options, positions: positions, duplicates: func() error { return nil },
+		options: &s.Options, positions: positions,
 	}
 }
 
@@ -66,7 +66,7 @@ func (s Sharded) Outline(ctx context.Context, all *Survey) (outline *Portfolio, 
 	quotes := s.Options.Market
 	p := &Portfolio{Source: s.Source, Needs: run.needs(quotes), Graph: run.graph, Roots: run.roots, options: s.Options, setting: run.setting}
 	p.Books, p.Positions = s.Source.Outline()
-	faults = cmp.Or(run.conclude(), &diag.List{})
+	faults = cmp.Or(run.conclude(nil), &diag.List{})
 	p.Series, p.Currency = run.setting.Series.All(), run.currency
 	var marketErr error
 	if s.Options.Date == nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/pxlang/px/internal/dates"
 	"github.com/pxlang/px/internal/diag"
 	"github.com/pxlang/px/internal/market"
+	"github.com/pxlang/px/internal/parallel"
 	"github.com/pxlang/px/internal/pxc"
 )
 
@@ -67,7 +68,6 @@ func open(ctx context.Context, in Inputs, adjust func(*holdings, *compiler.Optio
 	return p, nil
 }
 
-// adopt takes a compiled graph, and warns of its date and its books unless it is one more of the same positions.
 // load reads all the inputs. It returns a portfolio with no positions yet, what
 // they are to be compiled from, and how.
 func load(in Inputs) (*Portfolio, *holdings, compiler.Options, error) {
@@ -75,18 +75,17 @@ func load(in Inputs) (*Portfolio, *holdings, compiler.Options, error) {
 	if err != nil {
 		return nil, nil, options, err
 	}
+	var h *holdings
 	var marketErr, riskErr error
 	loaded := in
-	var reading sync.WaitGroup
-	reading.Go(func() {
+	parallel.Do(in.Threads, func() { h, err = in.loadHoldings() }, func() {
 		loaded.Market, marketErr = in.LoadMarket()
 		loaded.RiskModel, riskErr = in.LoadRisk()
 		if len(in.Files) > 0 {
 			expand.Library() // likely to be needed, and can be parsed meanwhile
 		}
 	})
-	h, err := in.loadHoldings()
-	if reading.Wait(); err != nil || marketErr != nil || riskErr != nil {
+	if err != nil || marketErr != nil || riskErr != nil {
 		return nil, nil, options, joinErrors(err, marketErr, riskErr)
 	}
 	p := &Portfolio{inputs: loaded, paths: slices.Concat(h.paths, loaded.Market.Files()), Warnings: slices.Concat(h.notes, loaded.Market.Warnings())}
@@ -99,6 +98,7 @@ func load(in Inputs) (*Portfolio, *holdings, compiler.Options, error) {
 	return p, h, options, nil
 }
 
+// adopt takes a compiled graph, and warns of its date and its books unless it is one more of the same positions.
 func (p *Portfolio) adopt(b *compiler.Portfolio) {
 	if p.books == nil {
 		if p.inputs.Date == "" {
