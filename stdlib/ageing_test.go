@@ -155,7 +155,7 @@ func moved(t *testing.T, expression string, shift, factor float64) float64 {
 	if err != nil {
 		t.Fatal(err)
 	}
-	values := p.Graph.Evaluate(func(n *graph.Node) float64 {
+	values := p.Graph.Evaluate(1, func(n *graph.Node) float64 {
 		series, happened := p.Series[n.Index], tree.Truth(n.From >= 1.25)
 		if n.Kind == graph.Point {
 			return p.Snapshot.Curve(series).At(n.To-n.From) * math.Exp(-happened*shift*(n.To-n.From))

@@ -62,7 +62,7 @@ func (g *Group) Age(ctx context.Context, t float64, m *Margin) (*Aged, error) {
 	}
 	var today []float64
 	if slices.ContainsFunc(on.Nodes, func(n graph.Node) bool { return n.Kind == graph.Today }) {
-		today = on.Evaluate(g.portfolio.leafToday)
+		today = on.Evaluate(1, g.portfolio.leafToday)
 	}
 	// The graph is finished and has no other user, so its leaves become inputs in
 	// place. Going down meets a ratio while its points are still points.

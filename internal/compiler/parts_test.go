@@ -54,6 +54,11 @@ func TestABookWrittenInPartsAgreesWithTheInterpreter(t *testing.T) {
 	if used := len(slices.DeleteFunc(partsOf(p, Exact), func(p part) bool { return p.terms == nil })); used != graph.MostSets {
 		t.Fatalf("the book is written in %d parts", used)
 	}
+	for i, got := range p.Values {
+		if want, _ := interpret(p, i, nil); !near(got, want, 1e-12) {
+			t.Fatalf("position %d is worth %v today, want %v", i, got, want)
+		}
+	}
 	c := compile(p, Exact)
 	s := randomScenarios(c, 1, 3)
 	books := run(t, c.Program, s, 1)

@@ -48,15 +48,21 @@ func (p *Portfolio) Aged(ctx context.Context, clock tree.Clock) (*Portfolio, err
 	return Build(ctx, p.Source, o)
 }
 
+// curves returns each series' curve, or nil if it has none.
+func (p *Portfolio) curves() []*market.Curve {
+	curves := make([]*market.Curve, len(p.Series))
+	for i, series := range p.Series {
+		curves[i] = p.Snapshot.Curve(series)
+	}
+	return curves
+}
+
 // value computes today's values, and explains those that are not numbers.
 func (p *Portfolio) value() error {
-	curves := make([]*market.Curve, len(p.Series))
-	p.nodeValues = p.Graph.Evaluate(func(n *graph.Node) float64 {
+	curves := p.curves()
+	p.nodeValues = p.Graph.Evaluate(p.options.Threads, func(n *graph.Node) float64 {
 		if n.Kind != graph.Point {
 			return p.Snapshot.Spot(p.Series[n.Index])
-		}
-		if curves[n.Index] == nil {
-			curves[n.Index] = p.Snapshot.Curve(p.Series[n.Index])
 		}
 		return curves[n.Index].At(n.To - n.From)
 	})
@@ -145,7 +151,7 @@ func (p *Portfolio) Factors() []market.Factor {
 	defer p.growing.Unlock()
 	used := map[market.Factor]bool{}
 	vertices := make([][]bool, len(p.Series))
-	curves := make([]*market.Curve, len(p.Series))
+	curves := p.curves()
 	var currencies []string
 	// The graph holds only what positions use, but some of that may be frozen.
 	var moving []bool
@@ -159,8 +165,7 @@ func (p *Portfolio) Factors() []market.Factor {
 		}
 		switch s := p.Series[n.Index]; n.Kind {
 		case graph.Point:
-			if curves[n.Index] == nil {
-				curves[n.Index] = p.Snapshot.Curve(s)
+			if vertices[n.Index] == nil {
 				vertices[n.Index] = make([]bool, len(curves[n.Index].Times))
 			}
 			b := bracketOf(curves[n.Index], n.To-n.From)

@@ -131,7 +131,7 @@ func (x *Position) conversion(curve market.Series, leaves []graph.Node) (code st
 // the derivative of the value by each.
 func (x *Position) differentiate() (leaves []graph.Node, levels, gradient []float64) {
 	today, onLeaves := x.portfolio.Snapshot, graph.New()
-	values := x.trace.Graph.Evaluate(func(n *graph.Node) float64 {
+	values := x.trace.Graph.Evaluate(1, func(n *graph.Node) float64 {
 		if n.Kind != graph.Point {
 			return today.Spot(x.series[n.Index])
 		}

@@ -83,14 +83,8 @@ type Runner struct {
 	values   Values
 }
 
-const (
-	widestTile    = 256
-	narrowestTile = 8
-	// registerBudget is the size, in numbers, past which tiles get narrower.
-	registerBudget = 1 << 19
-	// cancelEvery is how many instructions run between looks at the context.
-	cancelEvery = 4096
-)
+// cancelEvery is how many instructions run between looks at the context.
+const cancelEvery = 4096
 
 // Run computes the program's outputs in every scenario. The values are valid
 // until the next Run. The only error is the context's.
@@ -107,20 +101,16 @@ type Sink func(output, from int, values []float64)
 // each output's scenarios come in order; on more, out is called from all of them.
 func (r *Runner) Stream(ctx context.Context, p *Program, s *Scenarios, out Sink) error {
 	threads := parallel.Threads(r.Threads)
-	width := widestTile
-	for width > narrowestTile && (width*p.Registers > registerBudget || threads > 1 && width*threads >= 2*s.Count) {
-		width /= 2
-	}
-	tiles := (s.Count + width - 1) / width
-	for len(r.machines) < max(min(threads, tiles), 1) {
+	tiles := tilingOf(s.Count, p.Registers, threads)
+	for len(r.machines) < max(min(threads, tiles.count), 1) {
 		r.machines = append(r.machines, machine{})
 	}
 	r.values.Negative = slices.Grow(r.values.Negative[:0], s.Count)[:s.Count]
 	clear(r.values.Negative)
 	options := r.survey(p, s, &r.machines[0])
-	return parallel.For(ctx, threads, tiles, func(worker, tile int) error {
+	return parallel.For(ctx, threads, tiles.count, func(worker, tile int) error {
 		m := &r.machines[worker]
-		m.load(p, s, tile*width, min((tile+1)*width, s.Count))
+		m.load(p, s, tiles.start(tile), tiles.start(tile+1))
 		m.options = options
 		for code := range slices.Chunk(p.Code, cancelEvery) {
 			m.execute(p, code, out, r.values.Negative)

@@ -68,38 +68,3 @@ func (n *Node) apply(x [3]float64) float64 {
 	value, _ := tree.Calculate(n.Op, x[0], x[1])
 	return value
 }
-
-// Evaluate returns the value of every node on today's market, given those of
-// the leaves. A node that has no finite value is NaN, and so are its users.
-func (g *Graph) Evaluate(leaf func(*Node) float64) []float64 {
-	values := make([]float64, len(g.Nodes))
-	for id := range g.Nodes {
-		n, value := &g.Nodes[id], 0.0
-		switch n.Kind {
-		case Unit:
-			value = 1
-		case Sum, Today:
-			for _, t := range n.Terms {
-				value += t.Weight * values[t.Node]
-			}
-		case Product:
-			value = 1
-			for _, f := range n.Terms {
-				value *= wholePower(values[f.Node], f.Weight)
-			}
-		case Call:
-			var x [3]float64
-			for i, t := range n.Terms {
-				x[i] = t.Weight * values[t.Node]
-			}
-			value = n.apply(x)
-		default:
-			value = leaf(n)
-		}
-		if math.IsInf(value, 0) {
-			value = math.NaN()
-		}
-		values[id] = value
-	}
-	return values
-}
