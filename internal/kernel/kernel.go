@@ -26,6 +26,7 @@ type implementation struct {
 	finite              func(a []float64) bool
 	minMax              func(a []float64) (lo, hi float64)
 	below               func(index []int32, a []float64, limit float64) int
+	partition           func(a []float64, limit float64) int
 }
 
 var active = preferred(supported(), os.Getenv)
@@ -258,3 +259,7 @@ func Below(index []int32, a []float64, limit float64) int {
 	}
 	return active.below(index, a, limit)
 }
+
+// Partition moves the elements that are less than limit to the front, and counts them.
+// The order within each side differs from one implementation to the next.
+func Partition(a []float64, limit float64) int { return active.partition(a, limit) }

@@ -17,7 +17,7 @@ var plain = implementation{
 	cdf: cdfPlain, pdf: pdfPlain, quantile: quantilePlain,
 	black: blackPlain, blackFixed: blackFixedPlain, bachelier: bachelierPlain, digital: digitalPlain,
 	series: seriesPlain, weightedSum: weightedSumPlain, weightedSums: weightedSumsPlain, gram: gramPlain,
-	finite: finitePlain, minMax: minMaxPlain, below: belowPlain,
+	finite: finitePlain, minMax: minMaxPlain, below: belowPlain, partition: partitionPlain,
 }
 
 // truth returns the outcome of comparing a and b as 1 or 0, or NaN if either is.
@@ -295,4 +295,18 @@ func belowPlain(index []int32, a []float64, limit float64) int {
 		}
 	}
 	return n
+}
+
+// partitionPlain swaps unconditionally because a branch would be mispredicted half the time.
+func partitionPlain(a []float64, limit float64) int {
+	count := 0
+	for i, x := range a {
+		a[i], a[count] = a[count], x
+		below := 0
+		if x < limit {
+			below = 1
+		}
+		count += below
+	}
+	return count
 }

@@ -175,3 +175,6 @@ func belowAVX512(index []int32, a []float64, limit float64) int
 
 //go:noescape
 func extremesAVX512(a []float64) (lo float64, hi float64, squares float64)
+
+//go:noescape
+func partitionAVX512(a []float64, limit float64) int

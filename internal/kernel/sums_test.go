@@ -201,3 +201,26 @@ func TestBelow(t *testing.T) {
 		}
 	})
 }
+
+func TestPartition(t *testing.T) {
+	onEach(t, func(t *testing.T) {
+		r := seeded()
+		for n := range 1100 {
+			for _, limit := range []float64{0, 3, inf, -inf, nan} {
+				const guard = 1e9
+				given := integers(r, 1, n)[0]
+				a := append(slices.Clone(given), slices.Repeat([]float64{guard}, 9)...)
+				count := Partition(a[:n], limit)
+				for j, x := range a {
+					if j < n && (x < limit) != (j < count) || j >= n && x != guard {
+						t.Fatalf("Partition(%v, %v) counts %d and leaves %v", given, limit, count, a)
+					}
+				}
+				slices.Sort(given)
+				if slices.Sort(a[:n]); !slices.Equal(a[:n], given) {
+					t.Fatalf("Partition of %d elements at %v changes them", n, limit)
+				}
+			}
+		}
+	})
+}

@@ -33,6 +33,7 @@ func avx2() *implementation {
 		black: reportNegative(blackAVX2), digital: reportNegative(digitalAVX2),
 		blackFixed: reportNegative(blackFixedAVX2),
 		finite:     finiteBy(finiteAVX2), minMax: minMaxBy(extremesAVX2), below: belowBy(belowAVX2),
+		partition: partitionPlain,
 	}
 }
 
@@ -51,6 +52,7 @@ func avx512() *implementation {
 		black: reportNegative(blackAVX512), digital: reportNegative(digitalAVX512),
 		blackFixed: reportNegative(blackFixedAVX512),
 		finite:     finiteBy(finiteAVX512), minMax: minMaxBy(extremesAVX512), below: belowBy(belowAVX512),
+		partition: partitionShort,
 	}
 }
 
@@ -96,4 +98,13 @@ func belowBy(batches func([]int32, []float64, float64) int) func([]int32, []floa
 		}
 		return n + len(rest)
 	}
+}
+
+// partitionShort takes the kernel for as many elements as it has room for on its stack.
+func partitionShort(a []float64, limit float64) int {
+	const longestPartition = 1024
+	if len(a) > longestPartition {
+		return partitionPlain(a, limit)
+	}
+	return partitionAVX512(a, limit)
 }

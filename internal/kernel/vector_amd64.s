@@ -11999,6 +11999,85 @@ batchDone:
 	VZEROUPPER
 	RET
 
+// func partitionAVX512(a []float64, limit float64) int
+// Requires: AVX, AVX512DQ, AVX512F, POPCNT
+TEXT ·partitionAVX512(SB), $8256-40
+	MOVQ         a_base+0(FP), AX
+	MOVQ         a_len+8(FP), CX
+	XORQ         DX, DX
+	XORQ         BX, BX
+	XORQ         SI, SI
+	LEAQ         (SP), DI
+	VBROADCASTSD limit+24(FP), Z1
+	LEAQ         -7(CX), R8
+	CMPQ         DX, R8
+	JGE          wholeDone
+
+whole:
+	VMOVUPD       (AX)(DX*8), Z2
+	VCMPPD        $0x11, Z1, Z2, K1
+	VCOMPRESSPD.Z Z2, K1, Z3
+	VMOVUPD       Z3, (AX)(BX*8)
+	KNOTB         K1, K3
+	VCOMPRESSPD.Z Z2, K3, Z3
+	VMOVUPD       Z3, (DI)(SI*8)
+	KMOVB         K1, R9
+	POPCNTL       R9, R9
+	ADDQ          R9, BX
+	ADDQ          $0x08, SI
+	SUBQ          R9, SI
+	ADDQ          $0x00000008, DX
+	CMPQ          DX, R8
+	JL            whole
+
+wholeDone:
+	CMPQ DX, CX
+	JGE  lastDone
+
+last:
+	MOVQ          CX, R8
+	SUBQ          DX, R8
+	VPBROADCASTQ  R8, Z0
+	VPCMPGTQ      laneNumbers<>+0(SB), Z0, K2
+	VMOVUPD.Z     (AX)(DX*8), K2, Z2
+	VCMPPD        $0x11, Z1, Z2, K2, K1
+	VCOMPRESSPD.Z Z2, K1, Z3
+	VMOVUPD       Z3, K2, (AX)(BX*8)
+	KNOTB         K1, K3
+	VCOMPRESSPD.Z Z2, K3, Z3
+	VMOVUPD       Z3, (DI)(SI*8)
+	KMOVB         K1, R8
+	POPCNTL       R8, R8
+	ADDQ          R8, BX
+	ADDQ          $0x08, SI
+	SUBQ          R8, SI
+	ADDQ          $0x00000008, DX
+	CMPQ          DX, CX
+	JL            last
+
+lastDone:
+	MOVQ BX, ret+32(FP)
+	LEAQ (AX)(BX*8), AX
+	SUBQ BX, CX
+	XORQ DX, DX
+	CMPQ DX, CX
+	JGE  tailDone
+
+tail:
+	MOVQ         CX, BX
+	SUBQ         DX, BX
+	VPBROADCASTQ BX, Z0
+	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K2
+	VMOVUPD      (DI)(DX*8), Z2
+	VMOVUPD      Z2, K2, (AX)(DX*8)
+	ADDQ         $0x00000008, DX
+	CMPQ         DX, CX
+	JL           tail
+
+tailDone:
+	VZEROUPPER
+	RET
+
 DATA constants<>+0(SB)/8, $0x8000000000000000
 DATA constants<>+8(SB)/8, $0x3ff0000000000000
 DATA constants<>+16(SB)/8, $0x0000000000000000

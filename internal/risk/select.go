@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/pxlang/px/internal/kernel"
 )
 
 // nth returns the element that sorting would put at a[n]. It rearranges a so that
@@ -12,14 +14,14 @@ func nth(a []float64, n int) float64 {
 	// The budget keeps an unlucky series of pivots from costing more than a sort.
 	for budget := 4 * bits.Len(uint(len(a))); len(a) > 4 && budget > 0; budget-- {
 		pivot := median(a[0], a[len(a)/2], a[len(a)-1])
-		less := partition(a, pivot)
+		less := kernel.Partition(a, pivot)
 		switch {
 		case n < less:
 			a = a[:less]
 		case less > 0:
 			a, n = a[less:], n-less
 		default:
-			least := partition(a, successor(pivot))
+			least := kernel.Partition(a, successor(pivot))
 			if n < least {
 				return pivot
 			}
@@ -28,21 +30,6 @@ func nth(a []float64, n int) float64 {
 	}
 	slices.Sort(a)
 	return a[n]
-}
-
-// partition moves the elements below limit to the front and counts them.
-// It swaps unconditionally because a branch here would be mispredicted half the time.
-func partition(a []float64, limit float64) int {
-	count := 0
-	for i, x := range a {
-		a[i], a[count] = a[count], x
-		below := 0
-		if x < limit {
-			below = 1
-		}
-		count += below
-	}
-	return count
 }
 
 func median(a, b, c float64) float64 { return max(min(a, b), min(max(a, b), c)) }

@@ -50,7 +50,7 @@ func (t target) elementwise(f formula) {
 		VBROADCASTSD(constant(inf.bits), w.minimum(i))
 	}
 	wholeLoop("main", w.j, n, interleave*t.lanes, func() { w.body(interleave, false) })
-	t.tailLoop(w.j, n, func() { w.body(1, true) })
+	t.tailLoop("tail", w.j, n, func() { w.body(1, true) })
 	for i := range f.least {
 		w.returnMinimum(i)
 	}

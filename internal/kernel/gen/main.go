@@ -65,6 +65,7 @@ func main() {
 		t.patch()
 		t.below()
 		t.extremes()
+		t.partition()
 	}
 	for _, t := range []*table{constantTable, laneTable, indexTable} {
 		t.emit()

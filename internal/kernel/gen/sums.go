@@ -44,7 +44,7 @@ func (t target) weightedSum() {
 	}
 	wholeLoop("wide", j, n, 8*t.lanes, func() { stretch(8, false) })
 	wholeLoop("narrow", j, n, 2*t.lanes, func() { stretch(2, false) })
-	t.tailLoop(j, n, func() { stretch(1, true) })
+	t.tailLoop("tail", j, n, func() { stretch(1, true) })
 	leave()
 }
 

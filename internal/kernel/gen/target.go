@@ -89,8 +89,8 @@ func (t target) tailMask() reg.Register {
 }
 
 // tailLoop emits body once for each remaining vector, whole or not, with the tail mask set.
-func (t target) tailLoop(j, end reg.Register, body func()) {
-	loop("tail", j, end, t.lanes, func() {
+func (t target) tailLoop(name string, j, end reg.Register, body func()) {
+	loop(name, j, end, t.lanes, func() {
 		left := GP64()
 		MOVQ(end, left)
 		SUBQ(j, left)
