@@ -9,6 +9,7 @@ import (
 	"github.com/pxlang/px/internal/dates"
 	"github.com/pxlang/px/internal/diag"
 	"github.com/pxlang/px/internal/market"
+	"github.com/pxlang/px/internal/memory"
 	"github.com/pxlang/px/internal/parallel"
 )
 
@@ -58,7 +59,7 @@ func (o *Options) setting(t Terms) expand.Setting {
 // Build expands and simplifies every position, and values it on today's market.
 // Bad input gives a *diag.List of all that is wrong.
 func Build(ctx context.Context, source *Source, o Options) (*Portfolio, error) {
-	p := &Portfolio{Source: source, options: o, Positions: make([]Position, source.Len())}
+	p := &Portfolio{Source: source, options: o, Positions: memory.Make[Position](source.Len())[:source.Len()]}
 	var done *pass
 	var needs market.Needs
 	var err, duplicates error

@@ -112,3 +112,23 @@ func TestLikelySlipsGiveWarnings(t *testing.T) {
 		}
 	}
 }
+
+// Among so many ids, hundreds of different ones share a place in the table of hashes.
+func TestOnlyRepeatedIdsAreReportedAmongMany(t *testing.T) {
+	var b strings.Builder
+	for i := range 10_000 {
+		fmt.Fprintf(&b, "position p%d = 1\n", i)
+	}
+	b.WriteString("position p0 = 2\nbook other { position p1 = 2 }\nposition p9999 = 2\n")
+	_, err := tryBuild(t, b.String(), Options{})
+	var all diag.List
+	all.Add(err)
+	var got []string
+	for _, d := range all.Items {
+		got = append(got, fmt.Sprint(d.Line, " ", d.Message))
+	}
+	want := []string{"10001 position p0: the id is already used at test.px:1", "10003 position p9999: the id is already used at test.px:10000"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

@@ -1,7 +1,6 @@
 package compiler
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/pxlang/px/internal/compiler/expand"
@@ -116,41 +115,6 @@ func (s *Source) Find(id string) int {
 		return -1
 	}
 	return found
-}
-
-// duplicates reports ids that are used twice. A position in px needs to be
-// unique only in its book, as a trade's id is unique everywhere.
-func (s *Source) duplicates() error {
-	var errs diag.List
-	anywhere, inBook := make(map[string]int32, s.Len()), map[[2]string]int32{}
-	i := int32(0)
-	for _, l := range s.Ledgers {
-		_, written := l.(Formulas)
-		for row := range l.Len() {
-			id, book := l.Identify(row)
-			first, used := anywhere[id]
-			if !used {
-				anywhere[id] = i
-			}
-			if written {
-				if other, _ := s.locate(int(first)); used {
-					_, inPx := other.(Formulas)
-					used = !inPx
-				}
-				if sameBook, ok := inBook[[2]string{book, id}]; ok {
-					first, used = sameBook, true
-				} else {
-					inBook[[2]string{book, id}] = i
-				}
-			}
-			if used && id != "" {
-				at := s.blame(int(first), &tree.Fault{})
-				errs.Add(l.Blame(row, &tree.Fault{Message: fmt.Sprintf("the id is already used at %s:%d", at.File, at.Line)}))
-			}
-			i++
-		}
-	}
-	return errs.Err()
 }
 
 // Slice returns the source that has only the positions from one index up to

@@ -12,6 +12,7 @@ import (
 	"github.com/pxlang/px/internal/compiler/graph"
 	"github.com/pxlang/px/internal/compiler/tree"
 	"github.com/pxlang/px/internal/diag"
+	"github.com/pxlang/px/internal/memory"
 	"github.com/pxlang/px/internal/parallel"
 )
 
@@ -88,7 +89,7 @@ func (p *pass) run(ctx context.Context) error {
 		}
 		first += l.Len()
 	}
-	p.graph, p.roots = graph.New(), make([]graph.Term, first)
+	p.graph, p.roots = graph.New(), memory.Make[graph.Term](first)[:first]
 	p.spare = make(chan *graph.Graph, parallel.Threads(p.options.Threads))
 
 	// Whichever worker finds the next chunk ready joins it, while the others go on.

@@ -160,7 +160,7 @@ func place(hash uint64, mask uint32) (slot, tag uint32) {
 }
 
 func (g *Graph) rehash(size int) {
-	g.table = make([]uint32, size)
+	g.table = memory.Make[uint32](size)[:size]
 	mask := uint32(size - 1)
 	for id := 1; id < len(g.Nodes); id++ {
 		slot, tag := place(g.Nodes[id].hash, mask)

@@ -28,9 +28,10 @@ func (g *Graph) Sum(terms ...Term) Term {
 // A Merger is the scratch space for adding terms up. It only reads the graph, so
 // several can work on one at once. The zero value is ready.
 type Merger struct {
-	slots  []int32 // where each node stands in merged, plus 1
-	merged []partialSum
-	kept   []Term
+	slots   []int32 // where each node stands in merged, plus 1
+	merged  []partialSum
+	kept    []Term
+	fetched ID // keeps the loads of fetch from being optimised away
 }
 
 // Merge returns the terms with sums flattened and like terms merged, valid until the next call.
@@ -41,6 +42,9 @@ func (m *Merger) Merge(g *Graph, terms []Term) []Term {
 	m.merged = m.merged[:0]
 	plain := 0 // where the run of terms that are not sums began
 	for i, t := range terms {
+		if i%fetchedAhead == 0 && len(terms)-i > 8*fetchedAhead {
+			m.fetch(g, (*[fetchedAhead]Term)(terms[i:]))
+		}
 		if g.traits[t.Node]&flattens != 0 {
 			m.accumulate(terms[plain:i], 1)
 			m.accumulate(g.Nodes[t.Node].Terms, t.Weight)
@@ -58,6 +62,25 @@ func (m *Merger) Merge(g *Graph, terms []Term) []Term {
 	}
 	m.kept = kept
 	return kept
+}
+
+const fetchedAhead = 32
+
+// fetch brings the terms of some nodes into cache. A book's positions lie all over
+// memory, and here the waits for them overlap.
+func (m *Merger) fetch(g *Graph, nodes *[fetchedAhead]Term) {
+	var inner [fetchedAhead][]Term
+	for i, t := range nodes {
+		inner[i] = g.Nodes[t.Node].Terms
+	}
+	const perCacheLine = 4
+	var all ID
+	for _, terms := range inner {
+		for i := 0; i < len(terms); i += perCacheLine {
+			all += terms[i].Node
+		}
+	}
+	m.fetched = all
 }
 
 // A partialSum is a node's weight so far, and the size of its largest part.
