@@ -80,7 +80,7 @@ func (p subject) drillPositions(ctx context.Context, sim *simulation, s *varSett
 
 // sift measures a batch through sieves, and reports whether that worked for all of it.
 func sift(ctx context.Context, b batch, ordered *vm.Scenarios, sieves []*risk.Sieve, parts []risk.Contribution) bool {
-	ok := b.runner.Stream(ctx, b.program, ordered, func(i, from int, values []float64) { sieves[i].Add(from, values) }) == nil
+	ok := b.runner.Stream(ctx, b.program, ordered, func(i, from int, values []float64, low, high float64) { sieves[i].Add(from, values, low, high) }) == nil
 	for i := 0; ok && i < len(b.today); i++ {
 		parts[i], ok = sieves[i].Measure(b.today[i])
 	}

@@ -1,6 +1,9 @@
 package kernel
 
-import "os"
+import (
+	"math"
+	"os"
+)
 
 // implementation is one complete set of kernels. Its functions trust their arguments:
 // the exported wrappers have checked the lengths.
@@ -21,6 +24,7 @@ type implementation struct {
 	series              func(dst, f, terms []float64, centre, scale float64) (lowest float64)
 	bachelier           func(dst, f, k, stdev []float64, sign float64)
 	weightedSum         func(dst, rows []float64, stride int, index []int32, weights []float64, c float64)
+	rangedSum           func(dst, rows []float64, stride int, index []int32, weights []float64, c float64) (lo, hi, total float64) // nil for plain Go
 	weightedSums        func(dst, rows, weights [][]float64)
 	gram                func(dst, rows [][]float64)
 	finite              func(a []float64) bool
@@ -206,6 +210,18 @@ func Digital(dst, f, k, stdev []float64, sign float64) (negative bool) {
 func WeightedSum(dst, rows []float64, stride int, index []int32, weights []float64, c float64) {
 	need(len(index), weights)
 	active.weightedSum(dst, rows, stride, index, weights, c)
+}
+
+// RangedSum is [WeightedSum] followed by [MinMax] of dst, for little more than the first.
+func RangedSum(dst, rows []float64, stride int, index []int32, weights []float64, c float64) (lo, hi float64) {
+	need(len(index), weights)
+	const batch = 16
+	if active.rangedSum == nil || len(dst)%batch != 0 {
+		active.weightedSum(dst, rows, stride, index, weights, c)
+	} else if lo, hi, total := active.rangedSum(dst, rows, stride, index, weights, c); !math.IsNaN(total) {
+		return lo, hi
+	}
+	return MinMax(dst)
 }
 
 // WeightedSums sets dst[k][j] to Σ weights[k][i]·rows[i][j] over i < len(weights[k]),

@@ -81,6 +81,9 @@ func finiteAVX2(a []float64) (zeroIfNot float64)
 func weightedSumAVX2(dst []float64, rows []float64, stride int, index []int32, weights []float64, c float64)
 
 //go:noescape
+func rangedSumAVX2(dst []float64, rows []float64, stride int, index []int32, weights []float64, c float64) (lo float64, hi float64, total float64)
+
+//go:noescape
 func patchAVX2(dst *[6][]float64, weights *[6][]float64, panel []float64, shared int)
 
 //go:noescape
@@ -166,6 +169,9 @@ func finiteAVX512(a []float64) (zeroIfNot float64)
 
 //go:noescape
 func weightedSumAVX512(dst []float64, rows []float64, stride int, index []int32, weights []float64, c float64)
+
+//go:noescape
+func rangedSumAVX512(dst []float64, rows []float64, stride int, index []int32, weights []float64, c float64) (lo float64, hi float64, total float64)
 
 //go:noescape
 func patchAVX512(dst *[6][]float64, weights *[6][]float64, panel []float64, shared int)

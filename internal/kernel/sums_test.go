@@ -69,6 +69,24 @@ func TestWeightedSum(t *testing.T) {
 	})
 }
 
+func TestRangedSum(t *testing.T) {
+	const stride = 170
+	onEach(t, func(t *testing.T) {
+		r := seeded()
+		for n := 1; n < stride; n++ {
+			for _, odd := range [][2]float64{{1, 1}, {nan, 1}, {inf, 1}, {inf, -inf}} {
+				rows, got, want := slices.Concat(integers(r, 2, stride)...), make([]float64, n), make([]float64, n)
+				rows[r.IntN(n)], rows[r.IntN(n)] = odd[0], odd[1]
+				for j := range want {
+					want[j] = 7 + 3*rows[j] - 2*rows[stride+j]
+				}
+				lo, hi := RangedSum(got, rows, stride, []int32{0, 1}, []float64{3, -2}, 7)
+				requireSame(t, fmt.Sprintf("%d sums with %v, and their range", n, odd), append(got, lo, hi), append(want, slices.Min(want), slices.Max(want)))
+			}
+		}
+	})
+}
+
 func TestWeightedSumAddsInOrder(t *testing.T) {
 	onEach(t, func(t *testing.T) {
 		dst, ones := make([]float64, 99), slices.Repeat([]float64{1}, 99)

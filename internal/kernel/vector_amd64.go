@@ -33,7 +33,7 @@ func avx2() *implementation {
 		black: reportNegative(blackAVX2), digital: reportNegative(digitalAVX2),
 		blackFixed: reportNegative(blackFixedAVX2),
 		finite:     finiteBy(finiteAVX2), minMax: minMaxBy(extremesAVX2), below: belowBy(belowAVX2),
-		partition: partitionPlain,
+		rangedSum: rangedSumAVX2, partition: partitionPlain,
 	}
 }
 
@@ -52,7 +52,7 @@ func avx512() *implementation {
 		black: reportNegative(blackAVX512), digital: reportNegative(digitalAVX512),
 		blackFixed: reportNegative(blackFixedAVX512),
 		finite:     finiteBy(finiteAVX512), minMax: minMaxBy(extremesAVX512), below: belowBy(belowAVX512),
-		partition: partitionShort,
+		rangedSum: rangedSumAVX512, partition: partitionShort,
 	}
 }
 

@@ -5856,6 +5856,151 @@ tailDone:
 	VZEROUPPER
 	RET
 
+// func rangedSumAVX2(dst []float64, rows []float64, stride int, index []int32, weights []float64, c float64) (lo float64, hi float64, total float64)
+// Requires: AVX, FMA3
+TEXT ·rangedSumAVX2(SB), $0-136
+	VBROADCASTSD constants<>+280(SB), Y10
+	VBROADCASTSD constants<>+288(SB), Y11
+	VBROADCASTSD constants<>+16(SB), Y12
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         rows_base+24(FP), CX
+	MOVQ         index_base+56(FP), DX
+	MOVQ         weights_base+80(FP), BX
+	MOVQ         dst_len+8(FP), SI
+	MOVQ         index_len+64(FP), DI
+	MOVQ         stride+48(FP), R8
+	XORQ         R9, R9
+	LEAQ         -31(SI), R10
+	CMPQ         R9, R10
+	JGE          wideDone
+
+wide:
+	VBROADCASTSD c+104(FP), Y0
+	VBROADCASTSD c+104(FP), Y1
+	VBROADCASTSD c+104(FP), Y2
+	VBROADCASTSD c+104(FP), Y3
+	VBROADCASTSD c+104(FP), Y4
+	VBROADCASTSD c+104(FP), Y5
+	VBROADCASTSD c+104(FP), Y6
+	VBROADCASTSD c+104(FP), Y7
+	XORQ         R12, R12
+	LEAQ         (CX)(R9*8), R11
+	CMPQ         R12, DI
+	JGE          terms8Done
+
+terms8:
+	MOVLQSX      (DX)(R12*4), R13
+	IMULQ        R8, R13
+	LEAQ         (R11)(R13*8), R13
+	VBROADCASTSD (BX)(R12*8), Y8
+	VFMADD231PD  (R13), Y8, Y0
+	VFMADD231PD  32(R13), Y8, Y1
+	VFMADD231PD  64(R13), Y8, Y2
+	VFMADD231PD  96(R13), Y8, Y3
+	VFMADD231PD  128(R13), Y8, Y4
+	VFMADD231PD  160(R13), Y8, Y5
+	VFMADD231PD  192(R13), Y8, Y6
+	VFMADD231PD  224(R13), Y8, Y7
+	ADDQ         $0x00000001, R12
+	CMPQ         R12, DI
+	JL           terms8
+
+terms8Done:
+	VMOVUPD Y0, (AX)(R9*8)
+	VMINPD  Y0, Y10, Y10
+	VMAXPD  Y0, Y11, Y11
+	VADDPD  Y0, Y12, Y12
+	VMOVUPD Y1, 32(AX)(R9*8)
+	VMINPD  Y1, Y10, Y10
+	VMAXPD  Y1, Y11, Y11
+	VADDPD  Y1, Y12, Y12
+	VMOVUPD Y2, 64(AX)(R9*8)
+	VMINPD  Y2, Y10, Y10
+	VMAXPD  Y2, Y11, Y11
+	VADDPD  Y2, Y12, Y12
+	VMOVUPD Y3, 96(AX)(R9*8)
+	VMINPD  Y3, Y10, Y10
+	VMAXPD  Y3, Y11, Y11
+	VADDPD  Y3, Y12, Y12
+	VMOVUPD Y4, 128(AX)(R9*8)
+	VMINPD  Y4, Y10, Y10
+	VMAXPD  Y4, Y11, Y11
+	VADDPD  Y4, Y12, Y12
+	VMOVUPD Y5, 160(AX)(R9*8)
+	VMINPD  Y5, Y10, Y10
+	VMAXPD  Y5, Y11, Y11
+	VADDPD  Y5, Y12, Y12
+	VMOVUPD Y6, 192(AX)(R9*8)
+	VMINPD  Y6, Y10, Y10
+	VMAXPD  Y6, Y11, Y11
+	VADDPD  Y6, Y12, Y12
+	VMOVUPD Y7, 224(AX)(R9*8)
+	VMINPD  Y7, Y10, Y10
+	VMAXPD  Y7, Y11, Y11
+	VADDPD  Y7, Y12, Y12
+	ADDQ    $0x00000020, R9
+	CMPQ    R9, R10
+	JL      wide
+
+wideDone:
+	LEAQ -7(SI), SI
+	CMPQ R9, SI
+	JGE  narrowDone
+
+narrow:
+	VBROADCASTSD c+104(FP), Y0
+	VBROADCASTSD c+104(FP), Y1
+	XORQ         R11, R11
+	LEAQ         (CX)(R9*8), R10
+	CMPQ         R11, DI
+	JGE          terms2Done
+
+terms2:
+	MOVLQSX      (DX)(R11*4), R12
+	IMULQ        R8, R12
+	LEAQ         (R10)(R12*8), R12
+	VBROADCASTSD (BX)(R11*8), Y8
+	VFMADD231PD  (R12), Y8, Y0
+	VFMADD231PD  32(R12), Y8, Y1
+	ADDQ         $0x00000001, R11
+	CMPQ         R11, DI
+	JL           terms2
+
+terms2Done:
+	VMOVUPD Y0, (AX)(R9*8)
+	VMINPD  Y0, Y10, Y10
+	VMAXPD  Y0, Y11, Y11
+	VADDPD  Y0, Y12, Y12
+	VMOVUPD Y1, 32(AX)(R9*8)
+	VMINPD  Y1, Y10, Y10
+	VMAXPD  Y1, Y11, Y11
+	VADDPD  Y1, Y12, Y12
+	ADDQ    $0x00000008, R9
+	CMPQ    R9, SI
+	JL      narrow
+
+narrowDone:
+	VMOVAPD      Y10, Y0
+	VEXTRACTF128 $0x01, Y0, X10
+	VMINPD       X10, X0, X0
+	VUNPCKHPD    X0, X0, X10
+	VMINPD       X10, X0, X0
+	VMOVSD       X0, lo+112(FP)
+	VMOVAPD      Y11, Y0
+	VEXTRACTF128 $0x01, Y0, X11
+	VMAXPD       X11, X0, X0
+	VUNPCKHPD    X0, X0, X11
+	VMAXPD       X11, X0, X0
+	VMOVSD       X0, hi+120(FP)
+	VMOVAPD      Y12, Y0
+	VEXTRACTF128 $0x01, Y0, X12
+	VADDPD       X12, X0, X0
+	VUNPCKHPD    X0, X0, X12
+	VADDPD       X12, X0, X0
+	VMOVSD       X0, total+128(FP)
+	VZEROUPPER
+	RET
+
 // func patchAVX2(dst *[6][]float64, weights *[6][]float64, panel []float64, shared int)
 // Requires: AVX, FMA3
 TEXT ·patchAVX2(SB), $0-48
@@ -11636,6 +11781,157 @@ terms1Done:
 	JL      tail
 
 tailDone:
+	VZEROUPPER
+	RET
+
+// func rangedSumAVX512(dst []float64, rows []float64, stride int, index []int32, weights []float64, c float64) (lo float64, hi float64, total float64)
+// Requires: AVX, AVX512F
+TEXT ·rangedSumAVX512(SB), $0-136
+	VBROADCASTSD constants<>+280(SB), Z10
+	VBROADCASTSD constants<>+288(SB), Z11
+	VBROADCASTSD constants<>+16(SB), Z12
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         rows_base+24(FP), CX
+	MOVQ         index_base+56(FP), DX
+	MOVQ         weights_base+80(FP), BX
+	MOVQ         dst_len+8(FP), SI
+	MOVQ         index_len+64(FP), DI
+	MOVQ         stride+48(FP), R8
+	XORQ         R9, R9
+	LEAQ         -63(SI), R10
+	CMPQ         R9, R10
+	JGE          wideDone
+
+wide:
+	VBROADCASTSD c+104(FP), Z0
+	VBROADCASTSD c+104(FP), Z1
+	VBROADCASTSD c+104(FP), Z2
+	VBROADCASTSD c+104(FP), Z3
+	VBROADCASTSD c+104(FP), Z4
+	VBROADCASTSD c+104(FP), Z5
+	VBROADCASTSD c+104(FP), Z6
+	VBROADCASTSD c+104(FP), Z7
+	XORQ         R12, R12
+	LEAQ         (CX)(R9*8), R11
+	CMPQ         R12, DI
+	JGE          terms8Done
+
+terms8:
+	MOVLQSX      (DX)(R12*4), R13
+	IMULQ        R8, R13
+	LEAQ         (R11)(R13*8), R13
+	VBROADCASTSD (BX)(R12*8), Z8
+	VFMADD231PD  (R13), Z8, Z0
+	VFMADD231PD  64(R13), Z8, Z1
+	VFMADD231PD  128(R13), Z8, Z2
+	VFMADD231PD  192(R13), Z8, Z3
+	VFMADD231PD  256(R13), Z8, Z4
+	VFMADD231PD  320(R13), Z8, Z5
+	VFMADD231PD  384(R13), Z8, Z6
+	VFMADD231PD  448(R13), Z8, Z7
+	ADDQ         $0x00000001, R12
+	CMPQ         R12, DI
+	JL           terms8
+
+terms8Done:
+	VMOVUPD Z0, (AX)(R9*8)
+	VMINPD  Z0, Z10, Z10
+	VMAXPD  Z0, Z11, Z11
+	VADDPD  Z0, Z12, Z12
+	VMOVUPD Z1, 64(AX)(R9*8)
+	VMINPD  Z1, Z10, Z10
+	VMAXPD  Z1, Z11, Z11
+	VADDPD  Z1, Z12, Z12
+	VMOVUPD Z2, 128(AX)(R9*8)
+	VMINPD  Z2, Z10, Z10
+	VMAXPD  Z2, Z11, Z11
+	VADDPD  Z2, Z12, Z12
+	VMOVUPD Z3, 192(AX)(R9*8)
+	VMINPD  Z3, Z10, Z10
+	VMAXPD  Z3, Z11, Z11
+	VADDPD  Z3, Z12, Z12
+	VMOVUPD Z4, 256(AX)(R9*8)
+	VMINPD  Z4, Z10, Z10
+	VMAXPD  Z4, Z11, Z11
+	VADDPD  Z4, Z12, Z12
+	VMOVUPD Z5, 320(AX)(R9*8)
+	VMINPD  Z5, Z10, Z10
+	VMAXPD  Z5, Z11, Z11
+	VADDPD  Z5, Z12, Z12
+	VMOVUPD Z6, 384(AX)(R9*8)
+	VMINPD  Z6, Z10, Z10
+	VMAXPD  Z6, Z11, Z11
+	VADDPD  Z6, Z12, Z12
+	VMOVUPD Z7, 448(AX)(R9*8)
+	VMINPD  Z7, Z10, Z10
+	VMAXPD  Z7, Z11, Z11
+	VADDPD  Z7, Z12, Z12
+	ADDQ    $0x00000040, R9
+	CMPQ    R9, R10
+	JL      wide
+
+wideDone:
+	LEAQ -15(SI), SI
+	CMPQ R9, SI
+	JGE  narrowDone
+
+narrow:
+	VBROADCASTSD c+104(FP), Z0
+	VBROADCASTSD c+104(FP), Z1
+	XORQ         R11, R11
+	LEAQ         (CX)(R9*8), R10
+	CMPQ         R11, DI
+	JGE          terms2Done
+
+terms2:
+	MOVLQSX      (DX)(R11*4), R12
+	IMULQ        R8, R12
+	LEAQ         (R10)(R12*8), R12
+	VBROADCASTSD (BX)(R11*8), Z8
+	VFMADD231PD  (R12), Z8, Z0
+	VFMADD231PD  64(R12), Z8, Z1
+	ADDQ         $0x00000001, R11
+	CMPQ         R11, DI
+	JL           terms2
+
+terms2Done:
+	VMOVUPD Z0, (AX)(R9*8)
+	VMINPD  Z0, Z10, Z10
+	VMAXPD  Z0, Z11, Z11
+	VADDPD  Z0, Z12, Z12
+	VMOVUPD Z1, 64(AX)(R9*8)
+	VMINPD  Z1, Z10, Z10
+	VMAXPD  Z1, Z11, Z11
+	VADDPD  Z1, Z12, Z12
+	ADDQ    $0x00000010, R9
+	CMPQ    R9, SI
+	JL      narrow
+
+narrowDone:
+	VMOVAPD       Z10, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y10
+	VMINPD        Y10, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X10
+	VMINPD        X10, X0, X0
+	VUNPCKHPD     X0, X0, X10
+	VMINPD        X10, X0, X0
+	VMOVSD        X0, lo+112(FP)
+	VMOVAPD       Z11, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y11
+	VMAXPD        Y11, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X11
+	VMAXPD        X11, X0, X0
+	VUNPCKHPD     X0, X0, X11
+	VMAXPD        X11, X0, X0
+	VMOVSD        X0, hi+120(FP)
+	VMOVAPD       Z12, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y12
+	VADDPD        Y12, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X12
+	VADDPD        X12, X0, X0
+	VUNPCKHPD     X0, X0, X12
+	VADDPD        X12, X0, X0
+	VMOVSD        X0, total+128(FP)
 	VZEROUPPER
 	RET
 

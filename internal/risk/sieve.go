@@ -45,9 +45,9 @@ func (w *DrillWorker) NewSieve() *Sieve {
 	return s
 }
 
-// Add takes the part's values from one place in SieveOrder on. Place 0 starts a new part.
-func (s *Sieve) Add(from int, values []float64) {
-	low, high := kernel.MinMax(values)
+// Add takes the part's values from one place in SieveOrder on, and their least and
+// greatest, which are NaN if any value is. Place 0 starts a new part.
+func (s *Sieve) Add(from int, values []float64, low, high float64) {
 	if from == 0 {
 		s.ends, s.tail, s.low, s.high = s.ends[:0], s.tail[:0], low, high
 	}

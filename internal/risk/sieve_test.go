@@ -23,7 +23,8 @@ func sieved(d *Drill, s *Sieve, values []float64, tile int) (Contribution, bool)
 		ordered = append(ordered, values[j])
 	}
 	for from := 0; from < len(ordered); from += tile {
-		s.Add(from, ordered[from:min(from+tile, len(ordered))])
+		some := ordered[from:min(from+tile, len(ordered))]
+		s.Add(from, some, slices.Min(some), slices.Max(some))
 	}
 	return s.Measure(0)
 }

@@ -8,11 +8,12 @@ import (
 
 // A machine is one goroutine's register file, set to one tile of scenarios.
 type machine struct {
-	memory    []float64
-	registers []float64 // memory from its first cache line on
-	stride    int       // from one register to the next
-	from, to  int       // the tile's scenarios
-	options   []option  // those still to come in the tile, if there was a survey
+	memory      []float64
+	registers   []float64 // memory from its first cache line on
+	stride      int       // from one register to the next
+	from, to    int       // the tile's scenarios
+	options     []option  // those still to come in the tile, if there was a survey
+	findsRanges bool      // of the outputs, for the sink
 
 	index [widestTile]int32 // scratch for a series
 	spare [widestTile]float64
@@ -22,7 +23,7 @@ const cacheLine = 64 / 8 // in numbers
 
 // load sets the machine to scenarios [from, to) and fills the input registers.
 func (m *machine) load(p *Program, s *Scenarios, from, to int) {
-	m.from, m.to, m.options = from, to, nil
+	m.from, m.to, m.options, m.findsRanges = from, to, nil, false
 	// An odd number of lines keeps the registers of a sum out of one cache set.
 	m.stride = ((to-from+cacheLine-1)/cacheLine | 1) * cacheLine
 	if size := p.Registers*m.stride + cacheLine; len(m.memory) < size {
@@ -45,13 +46,24 @@ func (m *machine) register(r int32) []float64 {
 
 // execute runs part of the program's code on the loaded tile.
 func (m *machine) execute(p *Program, code []Instruction, out Sink, negative []bool) {
-	for i := range code {
+	for i := 0; i < len(code); i++ {
 		in := &code[i]
 		switch in.Op {
 		case Out:
-			out(int(in.Dst), m.from, m.register(in.A))
+			values, low, high := m.register(in.A), 0.0, 0.0
+			if m.findsRanges {
+				low, high = kernel.MinMax(values)
+			}
+			out(int(in.Dst), m.from, values, low, high)
 		case Sum:
-			kernel.WeightedSum(m.register(in.Dst), m.registers, m.stride, p.Terms[in.A:][:in.B], p.Weights[in.A:][:in.B], in.X)
+			d, terms, weights := m.register(in.Dst), p.Terms[in.A:][:in.B], p.Weights[in.A:][:in.B]
+			if !m.findsRanges || i+1 == len(code) || code[i+1].Op != Out || code[i+1].A != in.Dst {
+				kernel.WeightedSum(d, m.registers, m.stride, terms, weights, in.X)
+				continue
+			}
+			i++
+			low, high := kernel.RangedSum(d, m.registers, m.stride, terms, weights, in.X)
+			out(int(code[i].Dst), m.from, d, low, high)
 		case Black, BlackFixed, Digital:
 			m.lognormal(in, negative[m.from:m.to])
 		default:

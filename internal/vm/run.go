@@ -90,16 +90,20 @@ const cancelEvery = 4096
 // until the next Run. The only error is the context's.
 func (r *Runner) Run(ctx context.Context, p *Program, s *Scenarios) (*Values, error) {
 	r.reserve(p.Outputs, s.Count)
-	return &r.values, r.Stream(ctx, p, s, func(output, from int, values []float64) { copy(r.values.Rows[output][from:], values) })
+	return &r.values, r.run(ctx, p, s, false, func(output, from int, values []float64, _, _ float64) { copy(r.values.Rows[output][from:], values) })
 }
 
 // A Sink receives an output's values in some scenarios, from one on, while they
-// are in cache. It may neither keep nor change them.
-type Sink func(output, from int, values []float64)
+// are in cache, with their range as [kernel.MinMax] gives it. It may neither keep nor change them.
+type Sink func(output, from int, values []float64, low, high float64)
 
 // Stream is Run for a caller that does not need all values at once. On one thread
 // each output's scenarios come in order; on more, out is called from all of them.
 func (r *Runner) Stream(ctx context.Context, p *Program, s *Scenarios, out Sink) error {
+	return r.run(ctx, p, s, true, out)
+}
+
+func (r *Runner) run(ctx context.Context, p *Program, s *Scenarios, findRanges bool, out Sink) error {
 	threads := parallel.Threads(r.Threads)
 	tiles := tilingOf(s.Count, p.Registers, threads)
 	for len(r.machines) < max(min(threads, tiles.count), 1) {
@@ -111,7 +115,7 @@ func (r *Runner) Stream(ctx context.Context, p *Program, s *Scenarios, out Sink)
 	return parallel.For(ctx, threads, tiles.count, func(worker, tile int) error {
 		m := &r.machines[worker]
 		m.load(p, s, tiles.start(tile), tiles.start(tile+1))
-		m.options = options
+		m.options, m.findsRanges = options, findRanges
 		for code := range slices.Chunk(p.Code, cancelEvery) {
 			m.execute(p, code, out, r.values.Negative)
 			if len(code) == cancelEvery && ctx.Err() != nil {

@@ -46,7 +46,7 @@ func (r *Runner) survey(p *Program, s *Scenarios, m *machine) []option {
 	var negative [sampleSize]bool
 	for i := range p.Code {
 		if in := &p.Code[i]; in.Op == BlackFixed {
-			m.execute(p, p.Code[done:i], func(int, int, []float64) {}, negative[:])
+			m.execute(p, p.Code[done:i], func(int, int, []float64, float64, float64) {}, negative[:])
 			options, done = options[:len(options)+1], i
 			options[len(options)-1].observe(in, m.register(in.A))
 		}

@@ -91,3 +91,29 @@ func TestAtGivesOneScenario(t *testing.T) {
 		t.Errorf("got %v, want [5 4]", got)
 	}
 }
+
+// One output comes straight from a sum, one from a product, and one from an earlier sum.
+func TestStreamGivesEachStretchItsRange(t *testing.T) {
+	p := &Program{Inputs: []int32{0}, Registers: 3, Outputs: 3, Terms: []int32{0}, Weights: []float64{-2}, Code: []Instruction{
+		{Op: Sum, Dst: 1, B: 1, X: 5}, {Op: Out, Dst: 0, A: 1},
+		{Op: Mul, Dst: 2}, {Op: Out, Dst: 1, A: 2},
+		{Op: Sum, Dst: 2, B: 1}, {Op: Out, Dst: 2, A: 1},
+	}}
+	s := &Scenarios{Count: 600, Rows: [][]float64{make([]float64, 600)}}
+	for j := range s.Rows[0] {
+		s.Rows[0][j] = float64(j*37%1001 - 500)
+	}
+	seen := 0
+	err := (&Runner{Threads: 1}).Stream(t.Context(), p, s, func(output, from int, values []float64, low, high float64) {
+		want := make([]float64, len(values))
+		for j, x := range s.Rows[0][from:][:len(values)] {
+			want[j] = []float64{5 - 2*x, x * x, 5 - 2*x}[output]
+		}
+		if seen += len(values); !slices.Equal(values, want) || low != slices.Min(want) || high != slices.Max(want) {
+			t.Errorf("output %d from %d on: got %v between %v and %v, want %v", output, from, values, low, high, want)
+		}
+	})
+	if err != nil || seen != 3*s.Count {
+		t.Errorf("got %d values and the error %v", seen, err)
+	}
+}

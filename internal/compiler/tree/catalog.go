@@ -2,6 +2,7 @@ package tree
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/pxlang/px/internal/market"
 )
@@ -13,9 +14,9 @@ type SeriesID int32
 // A Catalog numbers the series that a portfolio reads. The zero value is empty,
 // and many goroutines may use one.
 type Catalog struct {
-	mu     sync.RWMutex
+	mu     sync.Mutex
 	ids    map[market.Series]SeriesID
-	series []market.Series
+	series atomic.Pointer[[]market.Series] // read for every position, so without the lock
 }
 
 // ID returns the number of a series, adding it if it is new.
@@ -27,15 +28,17 @@ func (c *Catalog) ID(s market.Series) SeriesID {
 		if c.ids == nil {
 			c.ids = map[market.Series]SeriesID{}
 		}
-		id = SeriesID(len(c.series))
-		c.ids[s], c.series = id, append(c.series, s)
+		id = SeriesID(len(c.ids))
+		c.ids[s] = id
+		c.series.Store(new(append(c.All(), s)))
 	}
 	return id
 }
 
 // All returns the series so far, indexed by their numbers.
 func (c *Catalog) All() []market.Series {
-	c.mu.RLock()
-	defer c.mu.RUnlock()
-	return c.series
+	if all := c.series.Load(); all != nil {
+		return *all
+	}
+	return nil
 }

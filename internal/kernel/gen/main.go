@@ -61,7 +61,8 @@ func main() {
 		for _, f := range formulas() {
 			t.elementwise(f)
 		}
-		t.weightedSum()
+		t.weightedSum(false)
+		t.weightedSum(true)
 		t.patch()
 		t.below()
 		t.extremes()

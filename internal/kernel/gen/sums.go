@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -10,8 +11,22 @@ import (
 
 // weightedSum keeps a stretch of the sum in registers while it runs through the terms.
 // Eight vectors cover the latency of two multiply-add units.
-func (t target) weightedSum() {
-	t.function("weightedSum", "(dst, rows []float64, stride int, index []int32, weights []float64, c float64)")
+//
+// With extremes it takes lengths that are a multiple of 16, and also returns the least and the
+// greatest result and their total, which is NaN if one of them is. The adders are idle anyway.
+func (t target) weightedSum(extremes bool) {
+	const parameters = "(dst, rows []float64, stride int, index []int32, weights []float64, c float64)"
+	var folds []func(...Op)
+	running := func(fold int) reg.Register { return t.vector(10 + fold) }
+	if extremes {
+		t.function("rangedSum", parameters+" (lo, hi, total float64)")
+		folds = []func(...Op){VMINPD, VMAXPD, VADDPD}
+		for fold, start := range []float64{math.Inf(1), math.Inf(-1), 0} {
+			VBROADCASTSD(constant(math.Float64bits(start)), running(fold))
+		}
+	} else {
+		t.function("weightedSum", parameters)
+	}
 	dst, rows, index, weights := address("dst"), address("rows"), address("index"), address("weights")
 	n, terms, stride := length("dst"), length("index"), Load(Param("stride"), GP64())
 	j := counter()
@@ -40,11 +55,20 @@ func (t target) weightedSum() {
 		})
 		for v := range vectors {
 			t.store(t.vector(v), element(dst, j).Offset(v*t.bytes()), tail)
+			for i, fold := range folds {
+				fold(t.vector(v), running(i), running(i))
+			}
 		}
 	}
 	wholeLoop("wide", j, n, 8*t.lanes, func() { stretch(8, false) })
 	wholeLoop("narrow", j, n, 2*t.lanes, func() { stretch(2, false) })
-	t.tailLoop("tail", j, n, func() { stretch(1, true) })
+	if !extremes {
+		t.tailLoop("tail", j, n, func() { stretch(1, true) })
+	}
+	for i, fold := range folds {
+		VMOVAPD(running(i), t.vector(0))
+		t.returnFolded(i, fold, running(i))
+	}
 	leave()
 }
 
