@@ -5732,31 +5732,32 @@ tailDone:
 // func weightedSumAVX2(dst []float64, rows []float64, stride int, index []int32, weights []float64, c float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·weightedSumAVX2(SB), $0-112
-	MOVQ dst_base+0(FP), AX
-	MOVQ rows_base+24(FP), CX
-	MOVQ index_base+56(FP), DX
-	MOVQ weights_base+80(FP), BX
-	MOVQ dst_len+8(FP), SI
-	MOVQ index_len+64(FP), DI
-	MOVQ stride+48(FP), R8
-	XORQ R9, R9
-	LEAQ -31(SI), R10
-	CMPQ R9, R10
-	JGE  wideDone
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         rows_base+24(FP), CX
+	MOVQ         index_base+56(FP), DX
+	MOVQ         weights_base+80(FP), BX
+	MOVQ         dst_len+8(FP), SI
+	MOVQ         index_len+64(FP), DI
+	MOVQ         stride+48(FP), R8
+	XORQ         R9, R9
+	VBROADCASTSD c+104(FP), Y13
+	LEAQ         -31(SI), R10
+	CMPQ         R9, R10
+	JGE          wideDone
 
 wide:
-	VBROADCASTSD c+104(FP), Y0
-	VBROADCASTSD c+104(FP), Y1
-	VBROADCASTSD c+104(FP), Y2
-	VBROADCASTSD c+104(FP), Y3
-	VBROADCASTSD c+104(FP), Y4
-	VBROADCASTSD c+104(FP), Y5
-	VBROADCASTSD c+104(FP), Y6
-	VBROADCASTSD c+104(FP), Y7
-	XORQ         R12, R12
-	LEAQ         (CX)(R9*8), R11
-	CMPQ         R12, DI
-	JGE          terms8Done
+	VMOVAPD Y13, Y0
+	VMOVAPD Y13, Y1
+	VMOVAPD Y13, Y2
+	VMOVAPD Y13, Y3
+	VMOVAPD Y13, Y4
+	VMOVAPD Y13, Y5
+	VMOVAPD Y13, Y6
+	VMOVAPD Y13, Y7
+	XORQ    R12, R12
+	LEAQ    (CX)(R9*8), R11
+	CMPQ    R12, DI
+	JGE     terms8Done
 
 terms8:
 	MOVLQSX      (DX)(R12*4), R13
@@ -5794,12 +5795,12 @@ wideDone:
 	JGE  narrowDone
 
 narrow:
-	VBROADCASTSD c+104(FP), Y0
-	VBROADCASTSD c+104(FP), Y1
-	XORQ         R12, R12
-	LEAQ         (CX)(R9*8), R11
-	CMPQ         R12, DI
-	JGE          terms2Done
+	VMOVAPD Y13, Y0
+	VMOVAPD Y13, Y1
+	XORQ    R12, R12
+	LEAQ    (CX)(R9*8), R11
+	CMPQ    R12, DI
+	JGE     terms2Done
 
 terms2:
 	MOVLQSX      (DX)(R12*4), R13
@@ -5829,7 +5830,7 @@ tail:
 	VMOVQ        R10, X0
 	VPBROADCASTQ X0, Y0
 	VPCMPGTQ     laneNumbers<>+0(SB), Y0, Y15
-	VBROADCASTSD c+104(FP), Y0
+	VMOVAPD      Y13, Y0
 	XORQ         R11, R11
 	LEAQ         (CX)(R9*8), R10
 	CMPQ         R11, DI
@@ -5870,23 +5871,24 @@ TEXT ·rangedSumAVX2(SB), $0-136
 	MOVQ         index_len+64(FP), DI
 	MOVQ         stride+48(FP), R8
 	XORQ         R9, R9
+	VBROADCASTSD c+104(FP), Y13
 	LEAQ         -31(SI), R10
 	CMPQ         R9, R10
 	JGE          wideDone
 
 wide:
-	VBROADCASTSD c+104(FP), Y0
-	VBROADCASTSD c+104(FP), Y1
-	VBROADCASTSD c+104(FP), Y2
-	VBROADCASTSD c+104(FP), Y3
-	VBROADCASTSD c+104(FP), Y4
-	VBROADCASTSD c+104(FP), Y5
-	VBROADCASTSD c+104(FP), Y6
-	VBROADCASTSD c+104(FP), Y7
-	XORQ         R12, R12
-	LEAQ         (CX)(R9*8), R11
-	CMPQ         R12, DI
-	JGE          terms8Done
+	VMOVAPD Y13, Y0
+	VMOVAPD Y13, Y1
+	VMOVAPD Y13, Y2
+	VMOVAPD Y13, Y3
+	VMOVAPD Y13, Y4
+	VMOVAPD Y13, Y5
+	VMOVAPD Y13, Y6
+	VMOVAPD Y13, Y7
+	XORQ    R12, R12
+	LEAQ    (CX)(R9*8), R11
+	CMPQ    R12, DI
+	JGE     terms8Done
 
 terms8:
 	MOVLQSX      (DX)(R12*4), R13
@@ -5948,12 +5950,12 @@ wideDone:
 	JGE  narrowDone
 
 narrow:
-	VBROADCASTSD c+104(FP), Y0
-	VBROADCASTSD c+104(FP), Y1
-	XORQ         R11, R11
-	LEAQ         (CX)(R9*8), R10
-	CMPQ         R11, DI
-	JGE          terms2Done
+	VMOVAPD Y13, Y0
+	VMOVAPD Y13, Y1
+	XORQ    R11, R11
+	LEAQ    (CX)(R9*8), R10
+	CMPQ    R11, DI
+	JGE     terms2Done
 
 terms2:
 	MOVLQSX      (DX)(R11*4), R12
@@ -11661,31 +11663,32 @@ tailDone:
 // func weightedSumAVX512(dst []float64, rows []float64, stride int, index []int32, weights []float64, c float64)
 // Requires: AVX, AVX512F
 TEXT ·weightedSumAVX512(SB), $0-112
-	MOVQ dst_base+0(FP), AX
-	MOVQ rows_base+24(FP), CX
-	MOVQ index_base+56(FP), DX
-	MOVQ weights_base+80(FP), BX
-	MOVQ dst_len+8(FP), SI
-	MOVQ index_len+64(FP), DI
-	MOVQ stride+48(FP), R8
-	XORQ R9, R9
-	LEAQ -63(SI), R10
-	CMPQ R9, R10
-	JGE  wideDone
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         rows_base+24(FP), CX
+	MOVQ         index_base+56(FP), DX
+	MOVQ         weights_base+80(FP), BX
+	MOVQ         dst_len+8(FP), SI
+	MOVQ         index_len+64(FP), DI
+	MOVQ         stride+48(FP), R8
+	XORQ         R9, R9
+	VBROADCASTSD c+104(FP), Z13
+	LEAQ         -63(SI), R10
+	CMPQ         R9, R10
+	JGE          wideDone
 
 wide:
-	VBROADCASTSD c+104(FP), Z0
-	VBROADCASTSD c+104(FP), Z1
-	VBROADCASTSD c+104(FP), Z2
-	VBROADCASTSD c+104(FP), Z3
-	VBROADCASTSD c+104(FP), Z4
-	VBROADCASTSD c+104(FP), Z5
-	VBROADCASTSD c+104(FP), Z6
-	VBROADCASTSD c+104(FP), Z7
-	XORQ         R12, R12
-	LEAQ         (CX)(R9*8), R11
-	CMPQ         R12, DI
-	JGE          terms8Done
+	VMOVAPD Z13, Z0
+	VMOVAPD Z13, Z1
+	VMOVAPD Z13, Z2
+	VMOVAPD Z13, Z3
+	VMOVAPD Z13, Z4
+	VMOVAPD Z13, Z5
+	VMOVAPD Z13, Z6
+	VMOVAPD Z13, Z7
+	XORQ    R12, R12
+	LEAQ    (CX)(R9*8), R11
+	CMPQ    R12, DI
+	JGE     terms8Done
 
 terms8:
 	MOVLQSX      (DX)(R12*4), R13
@@ -11723,12 +11726,12 @@ wideDone:
 	JGE  narrowDone
 
 narrow:
-	VBROADCASTSD c+104(FP), Z0
-	VBROADCASTSD c+104(FP), Z1
-	XORQ         R12, R12
-	LEAQ         (CX)(R9*8), R11
-	CMPQ         R12, DI
-	JGE          terms2Done
+	VMOVAPD Z13, Z0
+	VMOVAPD Z13, Z1
+	XORQ    R12, R12
+	LEAQ    (CX)(R9*8), R11
+	CMPQ    R12, DI
+	JGE     terms2Done
 
 terms2:
 	MOVLQSX      (DX)(R12*4), R13
@@ -11757,7 +11760,7 @@ tail:
 	SUBQ         R9, R10
 	VPBROADCASTQ R10, Z0
 	VPCMPGTQ     laneNumbers<>+0(SB), Z0, K2
-	VBROADCASTSD c+104(FP), Z0
+	VMOVAPD      Z13, Z0
 	XORQ         R11, R11
 	LEAQ         (CX)(R9*8), R10
 	CMPQ         R11, DI
@@ -11798,23 +11801,24 @@ TEXT ·rangedSumAVX512(SB), $0-136
 	MOVQ         index_len+64(FP), DI
 	MOVQ         stride+48(FP), R8
 	XORQ         R9, R9
+	VBROADCASTSD c+104(FP), Z13
 	LEAQ         -63(SI), R10
 	CMPQ         R9, R10
 	JGE          wideDone
 
 wide:
-	VBROADCASTSD c+104(FP), Z0
-	VBROADCASTSD c+104(FP), Z1
-	VBROADCASTSD c+104(FP), Z2
-	VBROADCASTSD c+104(FP), Z3
-	VBROADCASTSD c+104(FP), Z4
-	VBROADCASTSD c+104(FP), Z5
-	VBROADCASTSD c+104(FP), Z6
-	VBROADCASTSD c+104(FP), Z7
-	XORQ         R12, R12
-	LEAQ         (CX)(R9*8), R11
-	CMPQ         R12, DI
-	JGE          terms8Done
+	VMOVAPD Z13, Z0
+	VMOVAPD Z13, Z1
+	VMOVAPD Z13, Z2
+	VMOVAPD Z13, Z3
+	VMOVAPD Z13, Z4
+	VMOVAPD Z13, Z5
+	VMOVAPD Z13, Z6
+	VMOVAPD Z13, Z7
+	XORQ    R12, R12
+	LEAQ    (CX)(R9*8), R11
+	CMPQ    R12, DI
+	JGE     terms8Done
 
 terms8:
 	MOVLQSX      (DX)(R12*4), R13
@@ -11876,12 +11880,12 @@ wideDone:
 	JGE  narrowDone
 
 narrow:
-	VBROADCASTSD c+104(FP), Z0
-	VBROADCASTSD c+104(FP), Z1
-	XORQ         R11, R11
-	LEAQ         (CX)(R9*8), R10
-	CMPQ         R11, DI
-	JGE          terms2Done
+	VMOVAPD Z13, Z0
+	VMOVAPD Z13, Z1
+	XORQ    R11, R11
+	LEAQ    (CX)(R9*8), R10
+	CMPQ    R11, DI
+	JGE     terms2Done
 
 terms2:
 	MOVLQSX      (DX)(R11*4), R12

@@ -21,8 +21,8 @@ func (t target) weightedSum(extremes bool) {
 	if extremes {
 		t.function("rangedSum", parameters+" (lo, hi, total float64)")
 		folds = []func(...Op){VMINPD, VMAXPD, VADDPD}
-		for fold, start := range []float64{math.Inf(1), math.Inf(-1), 0} {
-			VBROADCASTSD(constant(math.Float64bits(start)), running(fold))
+		for fold, neutral := range []float64{math.Inf(1), math.Inf(-1), 0} {
+			VBROADCASTSD(constant(math.Float64bits(neutral)), running(fold))
 		}
 	} else {
 		t.function("weightedSum", parameters)
@@ -30,11 +30,12 @@ func (t target) weightedSum(extremes bool) {
 	dst, rows, index, weights := address("dst"), address("rows"), address("index"), address("weights")
 	n, terms, stride := length("dst"), length("index"), Load(Param("stride"), GP64())
 	j := counter()
-	weight, partial := t.vector(8), t.vector(9)
+	weight, partial, start := t.vector(8), t.vector(9), t.vector(13)
+	VBROADCASTSD(argument("c"), start)
 
 	stretch := func(vectors int, tail bool) {
 		for v := range vectors {
-			VBROADCASTSD(argument("c"), t.vector(v))
+			VMOVAPD(start, t.vector(v))
 		}
 		column, i := GP64(), counter()
 		LEAQ(element(rows, j), column)
