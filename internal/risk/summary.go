@@ -6,8 +6,8 @@ package risk
 
 import (
 	"math"
-	"slices"
 	"sort"
+	"sync"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -58,6 +58,9 @@ type Summary struct {
 	Levels                          []Level
 }
 
+// scratches spares thousands of books a fresh copy of their values each.
+var scratches = sync.Pool{New: func() any { return new([]float64) }}
+
 // Summarize measures the distribution of values, which it leaves as they are.
 // No scenarios at all count as one in which nothing moves.
 func Summarize(values []float64, today float64, levels []Confidence, c Convention) Summary {
@@ -66,7 +69,10 @@ func Summarize(values []float64, today float64, levels []Confidence, c Conventio
 	}
 	s := describe(values)
 	origin := c.origin(values, today)
-	ranked := slices.Clone(values)
+	scratch := scratches.Get().(*[]float64)
+	defer scratches.Put(scratch)
+	*scratch = append((*scratch)[:0], values...)
+	ranked := *scratch
 	s.Levels = make([]Level, len(levels))
 	for i, level := range levels {
 		count, excess := c.rank(len(values), level)
