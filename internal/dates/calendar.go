@@ -30,9 +30,6 @@ func ParseCalendar(name string) (Calendar, error) {
 	return 0, unknownName("calendar", name, calendarNames[:])
 }
 
-// IsBusinessDay reports whether the market is open on d.
-func (c Calendar) IsBusinessDay(d Date) bool { return c.Adjust(d) == d }
-
 // Adjust applies the modified following convention: the first business day from
 // d on, or the last one before d if its month has no more.
 func (c Calendar) Adjust(d Date) Date { return c.adjust(d.civil()).date }

@@ -32,7 +32,7 @@ func TestHolidaysAgreeWithQuantLib(t *testing.T) {
 				if calendar == US && slices.Contains(usDepartures, iso) {
 					open = !open
 				}
-				if calendar.IsBusinessDay(d) != open {
+				if (calendar.Adjust(d) == d) != open {
 					t.Errorf("%s open on %s: want %v", row[0], d, open)
 				}
 			}
@@ -58,7 +58,7 @@ func TestBusinessDaysAreThoseWithOfficialQuotes(t *testing.T) {
 		}
 		slices.Sort(quoted)
 		for d := quoted[0]; d <= quoted[len(quoted)-1]; d++ {
-			if _, open := slices.BinarySearch(quoted, d); c.calendar.IsBusinessDay(d) != open {
+			if _, open := slices.BinarySearch(quoted, d); (c.calendar.Adjust(d) == d) != open {
 				t.Errorf("%s: open on %s: want %v", c.file, d, open)
 			}
 		}

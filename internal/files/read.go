@@ -17,15 +17,6 @@ import (
 // MaxSize is the most bytes a file may hold, before and after decoding.
 const MaxSize = 1 << 30
 
-// ReadText returns a file's text in UTF-8 with "\n" line ends; see Decode.
-func ReadText(path string) (string, error) {
-	content, err := ReadBytes(path)
-	if err != nil {
-		return "", err
-	}
-	return Decode(path, content)
-}
-
 // ReadBytes returns the content of a file or a pipe.
 func ReadBytes(path string) ([]byte, error) {
 	f, err := os.Open(path)

@@ -65,6 +65,14 @@ func TestCleanTextIsNotCopied(t *testing.T) {
 	}
 }
 
+func readText(path string) (string, error) {
+	content, err := ReadBytes(path)
+	if err != nil {
+		return "", err
+	}
+	return Decode(path, content)
+}
+
 func TestReadText(t *testing.T) {
 	t.Chdir(t.TempDir())
 	must(t, os.WriteFile("market.csv", []byte("a\r\n"), 0o600))
@@ -79,7 +87,7 @@ func TestReadText(t *testing.T) {
 		".":          ".: this is a folder, not a file",
 		"huge":       "huge: the file is larger than the limit of 1 GiB\n  hint: split it into several files",
 	} {
-		text, err := ReadText(path)
+		text, err := readText(path)
 		expect(t, text, err, want)
 	}
 }

@@ -29,7 +29,7 @@ func TestPipe(t *testing.T) {
 	must(t, CheckOutput("pipe", nil))
 	done := make(chan error)
 	go func() { done <- WriteAtomic("pipe", nil, writeNew) }()
-	text, err := ReadText("pipe")
+	text, err := readText("pipe")
 	expect(t, text, err, "new")
 	must(t, <-done)
 }

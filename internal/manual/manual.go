@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pxlang/px/internal/compiler/expand"
 	"github.com/pxlang/px/internal/diag"
 )
 
@@ -79,15 +78,6 @@ func suggest(word string) string {
 		return hint
 	}
 	return "leave out the name for a list of them all"
-}
-
-// Describe returns the page of a function, which may be a user's own.
-func Describe(f *expand.Function) string {
-	if f.InLibrary() {
-		return onSample(find(f.Name).page())
-	}
-	e := functionEntry(f)
-	return e.page()
 }
 
 func (e *entry) page() string {

@@ -66,25 +66,3 @@ func TestReferenceIsCurrent(t *testing.T) {
 		t.Error("docs/reference.md is out of date: run go generate ./internal/manual")
 	}
 }
-
-func TestDescribe(t *testing.T) {
-	var loader expand.Loader
-	loader.Parse(diag.NewSource("own.px", "# A deposit.\n#\n# It pays once.\nfn deposit(notional, maturity = 1y) = df(eur, maturity, notional)\nfn bond(x) = x\n"))
-	module, err := expand.NewModule(loader.Files)
-	if err != nil {
-		t.Fatal(err)
-	}
-	swap, err := Lookup("SWAP")
-	if err != nil {
-		t.Fatal(err)
-	}
-	for name, want := range map[string]string{
-		"deposit": "deposit(notional, maturity = 1y)\n\nA deposit.\n\nIt pays once.\n",
-		"bond":    "bond(x)\n",
-		"swap":    swap,
-	} {
-		if got := Describe(module.Function(name)); got != want {
-			t.Errorf("%s: got\n%s\nwant\n%s", name, got, want)
-		}
-	}
-}

@@ -68,24 +68,6 @@ func (a *Adjoint) Gradients(p *Program, levels []float64, visit func(output int,
 	}
 }
 
-// Hessian returns an output's second derivatives at these levels, by row and row.
-// It costs a forward and a reverse sweep for each input that the output uses.
-func (a *Adjoint) Hessian(p *Program, levels []float64, output int) [][]float64 {
-	n := len(levels)
-	cells, hessian := make([]float64, n*n), make([][]float64, n)
-	for i := range hessian {
-		hessian[i] = cells[i*n : (i+1)*n : (i+1)*n]
-	}
-	a.record(p, levels)
-	a.reverse(p, a.outputs[output].step)
-	a.Curvatures(func(row, column int, derivative float64) {
-		if hessian[row][column] += derivative; row != column {
-			hessian[column][row] += derivative
-		}
-	})
-	return hessian
-}
-
 // Curvatures gives, once for a pair of rows, each second derivative that is not
 // zero of the output that Gradients is visiting.
 func (a *Adjoint) Curvatures(visit func(row, column int, derivative float64)) {

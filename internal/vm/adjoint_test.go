@@ -20,13 +20,27 @@ func gradientOf(p *vm.Program, levels []float64) (g [3]float64) {
 	return g
 }
 
+// hessianOf returns that of the first output.
+func hessianOf(p *vm.Program, levels []float64) (h [3][3]float64) {
+	var adjoint vm.Adjoint
+	adjoint.Gradients(p, levels, func(output int, _ float64, _ []float64) {
+		adjoint.Curvatures(func(row, column int, derivative float64) {
+			if output == 0 {
+				h[row][column] += derivative
+				h[column][row] = h[row][column]
+			}
+		})
+	})
+	return h
+}
+
 func TestEveryInstructionMatchesFiniteDifferences(t *testing.T) {
 	const h = 1e-5
 	var runner vm.Runner
 	for op := vm.AddScaled; op < vm.Out; op++ {
 		for _, put := range []bool{false, true} {
 			p, x := single(vm.Instruction{Op: op, Put: put, X: 1.1, Y: 0.3}), []float64{1.3, 0.9, 0.4}
-			gradient, hessian := gradientOf(p, x), new(vm.Adjoint).Hessian(p, x, 0)
+			gradient, hessian := gradientOf(p, x), hessianOf(p, x)
 			for i := range x {
 				up, down := []float64{x[0], x[1], x[2]}, []float64{x[0], x[1], x[2]}
 				up[i], down[i] = x[i]+h, x[i]-h
@@ -69,7 +83,7 @@ func TestLimitsHaveFiniteDerivatives(t *testing.T) {
 				t.Errorf("%s: slope %d is %v, want %v", c.name, i, got, c.want[i])
 			}
 		}
-		for i, row := range new(vm.Adjoint).Hessian(p, c.x[:], 0) {
+		for i, row := range hessianOf(p, c.x[:]) {
 			if [3]float64(row) != [3]float64{} {
 				t.Errorf("%s: curvature %d is %v, want none", c.name, i, row)
 			}
@@ -93,8 +107,7 @@ func TestBranchNotTakenIsNotLookedAt(t *testing.T) {
 	if want := [2][4]float64{{9, 0, 6, 0}, {-1, 0, 0, 1}}; got != want {
 		t.Errorf("values and gradients are %v, want %v", got, want)
 	}
-	h := adjoint.Hessian(p, []float64{1, 3, -1}, 0)
-	if got := [3][3]float64{[3]float64(h[0]), [3]float64(h[1]), [3]float64(h[2])}; got != [3][3]float64{1: {1: 2}} {
+	if h := hessianOf(p, []float64{1, 3, -1}); h != [3][3]float64{1: {1: 2}} {
 		t.Errorf("the Hessian is %v", h)
 	}
 }
