@@ -84,7 +84,7 @@ func TestLimitsHaveFiniteDerivatives(t *testing.T) {
 			}
 		}
 		for i, row := range hessianOf(p, c.x[:]) {
-			if [3]float64(row) != [3]float64{} {
+			if row != [3]float64{} {
 				t.Errorf("%s: curvature %d is %v, want none", c.name, i, row)
 			}
 		}
