@@ -21,7 +21,7 @@ func optionBook(n, strikes int) string {
 	for i := range n {
 		level := 1 + float64(random.IntN(strikes))/float64(strikes)
 		formula := []string{
-			"df(eur, 2y) * black(call, ei(eur) / today(ei(eur)), %.9f, 30%%, 2y)",
+			"df(eur, 2y) * black(call, ei(eur) / 100, %.9f, 30%%, 2y)",
 			"df(usd, 30m) * black(put, quote(oil) / 70, %.9f, 25%%, 30m)",
 			"df(eur, 4y) * (1 - pd(basf, 2y) * %.9f)^2 + df(eur, 7y)",
 			"df(chf, 1y) * max(vol(dax) * 7, %.9f) - df(chf, 18m)",
@@ -127,5 +127,30 @@ func TestBooksThatShareTheirOptionsAreWrittenAsOne(t *testing.T) {
 	}
 	if options > 2*strikes || partsOf(p, Duration) != nil {
 		t.Errorf("calls and puts at %d strikes take %d instructions", strikes, options)
+	}
+}
+
+func TestHedgesInALargePortfolioAreWorthExactlyNothing(t *testing.T) {
+	leg := func(book string, i, sign int, strike string) string {
+		return fmt.Sprintf("book %q { position p%d_%d = %d * df(eur, 2y) * black(call, ei(eur), %s, 30%%, %dd) }\n", book, i, sign+1, sign*(1000+i), strike, 100+i)
+	}
+	spot := fmt.Sprint(build(t, "position p = ei(eur)", Options{}).Values[0])
+	var long, frozen, reversed string
+	for i := range 600 {
+		long += leg("hedge/long", i, 1, spot)
+		frozen += leg("hedge/long", i, -1, "today(ei(eur))")
+	}
+	for i := range 200 {
+		reversed = leg("hedge/short", i, -1, spot) + reversed + leg("hedge/long", i, 1, spot)
+	}
+	for name, text := range map[string]string{"struck at today's level": long + frozen, "mirrored in reverse": reversed} {
+		p := build(t, optionBook(9000, 1e8)+text, Options{})
+		if inParts := partsOf(p, Duration) != nil; inParts != (text == reversed) {
+			t.Errorf("with a hedge %s, writing in parts is %v", name, inParts)
+		}
+		c, hedge := compile(p, Duration), slices.IndexFunc(p.Books, func(b Book) bool { return b.ID == "hedge" })
+		if values := run(t, c.Program, randomScenarios(c, 1, 20), 1)[hedge]; slices.Min(values) != 0 || slices.Max(values) != 0 {
+			t.Errorf("a hedge %s is worth %v", name, values)
+		}
 	}
 }

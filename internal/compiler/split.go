@@ -75,6 +75,9 @@ type splitter struct {
 	nodes  []graph.Node   // the graph's, which can be read while it grows
 	curves []*mappedCurve // by series
 	lines  graph.Lines
+	// freezes says that some nodes become numbers. Terms that differ may then turn out
+	// equal, and they cancel only if they are rewritten in one sum.
+	freezes bool
 }
 
 // splitter splits all the leaves that come out linear. The caller holds the graph.
@@ -82,7 +85,9 @@ func (p *Portfolio) splitter(m Mapping) *splitter {
 	s := &splitter{Portfolio: p, Mapping: m, nodes: p.Graph.Nodes, curves: make([]*mappedCurve, len(p.Series))}
 	leaves := []graph.ID{graph.One}
 	for id := range s.nodes {
-		if n := &s.nodes[id]; n.Kind == graph.Point || n.Kind == graph.Spot {
+		n := &s.nodes[id]
+		s.freezes = s.freezes || n.Kind == graph.Today || isMarketLeaf(n) && p.isFixed(n)
+		if n.Kind == graph.Point || n.Kind == graph.Spot {
 			leaves = append(leaves, graph.ID(id))
 			if n.Kind == graph.Point && s.curves[n.Index] == nil {
 				s.curves[n.Index] = s.mapped(s.Snapshot.Curve(s.Series[n.Index]))

@@ -34,7 +34,8 @@ func (g *Graph) Cut(t Term, size int) []Piece {
 	if len(linear) > 0 {
 		pieces = append(pieces, Piece{g.Sum(linear...), 0})
 	}
-	for run := range slices.Chunk(rest, size) {
+	// Sums of the same nodes get the same pieces, in whatever order they were written.
+	for run := range slices.Chunk(sorted(rest), size) {
 		pieces = append(pieces, Piece{g.Sum(run...), len(run)})
 	}
 	return pieces
