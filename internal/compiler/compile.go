@@ -44,12 +44,12 @@ func (p *Portfolio) Compile(m Mapping) *Compiled {
 	for i, position := range p.Positions {
 		members[position.Book] = append(members[position.Book], i)
 	}
-	program, s := p.program(m, members, func(b int) int { return p.Books[b].Parent })
+	s := p.splitter(m)
 	parts := sync.OnceValue(s.splitPositions)
 	return &Compiled{
 		Date: p.Snapshot.Date, Currency: p.Currency, Split: m.Split, Factors: m.Factors, Today: p.Snapshot.Levels(m.Factors),
 		Books: p.Books, Positions: p.Positions, Values: p.Values,
-		Program: program,
+		Program: s.program(members, func(b int) int { return p.Books[b].Parent }),
 		Batch: func(k int) *vm.Program {
 			if program := s.linear(p.Roots[k*BatchSize : min((k+1)*BatchSize, len(p.Roots))]); program != nil {
 				return program
@@ -60,34 +60,34 @@ func (p *Portfolio) Compile(m Mapping) *Compiled {
 	}
 }
 
-// Groups returns the program with an output for each group of positions.
-func (p *Portfolio) Groups(m Mapping, groups [][]int) *vm.Program {
-	program, _ := p.program(m, groups, func(int) int { return -1 })
-	return program
+// Groups splits the flows, and returns the function that writes a program with an
+// output for each of some groups of positions.
+func (p *Portfolio) Groups(m Mapping) func(groups [][]int) *vm.Program {
+	s := p.splitter(m)
+	return func(groups [][]int) *vm.Program { return s.program(groups, func(int) int { return -1 }) }
 }
 
 // program takes groups that have their inner ones right after them, as books do.
-func (p *Portfolio) program(m Mapping, groups [][]int, parent func(int) int) (program *vm.Program, s *splitter) {
-	p.Collect(groups, func(sums []graph.Term) {
+func (s *splitter) program(groups [][]int, parent func(int) int) (program *vm.Program) {
+	s.Collect(groups, func(sums []graph.Term) {
 		outputs := make([]Output, len(groups))
 		for k, sum := range sums {
 			outputs[k] = Output{sum, parent(k)}
 		}
-		s = p.splitter(m)
 		if parts := s.parts(outputs); parts != nil {
-			program = link(outputs, parts, s.write(parts), p.options.Threads)
+			program = link(outputs, parts, s.write(parts), s.options.Threads)
 			return
 		}
 		r := s.rewriter()
-		if nonlinear := len(p.Graph.Nodes) - len(p.Roots); nonlinear > len(p.Roots) {
-			r.To.Reserve(len(p.Graph.Nodes))
+		if nonlinear := len(s.Graph.Nodes) - len(s.Roots); nonlinear > len(s.Roots) {
+			r.To.Reserve(len(s.Graph.Nodes))
 		}
 		for k, sum := range sums {
 			outputs[k].Own = r.Rewrite(sum)
 		}
 		program = NewEmitter(r.To).Emit(outputs)
 	})
-	return program, s
+	return program
 }
 
 // A splitPart is a run of whole batches of positions, on factors.

@@ -27,7 +27,7 @@ type part struct {
 // parts returns the outputs' own terms cut into parts, in the order of the outputs,
 // or nil if they are better written as one.
 func (s *splitter) parts(outputs []Output) []part {
-	if len(s.nodes) < fewestTerms || s.freezes {
+	if len(s.Graph.Nodes) < fewestTerms || s.freezes {
 		return nil
 	}
 	pieces, total := make([][]graph.Piece, len(outputs)), 0

@@ -38,13 +38,13 @@ func partsOf(p *Portfolio, split Split) (parts []part) {
 	for i, position := range p.Positions {
 		members[position.Book] = append(members[position.Book], i)
 	}
-	m := Mapping{Factors: p.Factors(), Split: split}
+	s := p.splitter(Mapping{Factors: p.Factors(), Split: split})
 	p.Collect(members, func(sums []graph.Term) {
 		outputs := make([]Output, len(sums))
 		for b, sum := range sums {
 			outputs[b] = Output{sum, p.Books[b].Parent}
 		}
-		parts = p.splitter(m).parts(outputs)
+		parts = s.parts(outputs)
 	})
 	return parts
 }
@@ -66,7 +66,7 @@ func TestABookWrittenInPartsAgreesWithTheInterpreter(t *testing.T) {
 	for i := 1; i < len(p.Positions); i += 2 {
 		odd = append(odd, i)
 	}
-	groups := run(t, p.Groups(Mapping{Factors: c.Factors}, [][]int{{0}, nil, odd}), s, 1)
+	groups := run(t, p.Groups(Mapping{Factors: c.Factors})([][]int{{0}, nil, odd}), s, 1)
 	for j := range s.Count {
 		scenario, values, oddTotal := p.Snapshot.WithLevels(c.Factors, s.Column(j)), make([]float64, len(p.Positions)), 0.0
 		for i := range values {

@@ -80,8 +80,10 @@ type splitter struct {
 	freezes bool
 }
 
-// splitter splits all the leaves that come out linear. The caller holds the graph.
+// splitter splits all the leaves that come out linear.
 func (p *Portfolio) splitter(m Mapping) *splitter {
+	p.growing.Lock()
+	defer p.growing.Unlock()
 	s := &splitter{Portfolio: p, Mapping: m, nodes: p.Graph.Nodes, curves: make([]*mappedCurve, len(p.Series))}
 	leaves := []graph.ID{graph.One}
 	for id := range s.nodes {

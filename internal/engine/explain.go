@@ -60,7 +60,7 @@ func (p *Portfolio) Explain(ctx context.Context) (*Explanation, error) {
 	for i, f := range m.Factors {
 		rows[i] = f.String()
 	}
-	listing := p.built.Groups(m, [][]int{{0}}).Listing(rows, []string{"value"})
+	listing := p.built.Groups(m)([][]int{{0}}).Listing(rows, []string{"value"})
 	e.Bytecode, e.Warnings = strings.Split(strings.TrimSuffix(listing, "\n"), "\n"), w
 	return e, ctx.Err()
 }

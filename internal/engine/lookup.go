@@ -60,11 +60,12 @@ func (p *Portfolio) lookup(ctx context.Context, s *varSettings, w *warnings) (*s
 		return sim, nil
 	}
 	sim.tables = &lookupTables{Lookup: l, model: model, runs: s.monteCarlo.Runs}
+	write := p.built.Groups(p.mapping(compiler.Variance, model))
 	for _, positions := range groupBySeries(p.built) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		sim.tables.add(p.built, p.mapping(compiler.Variance, model), positions)
+		sim.tables.add(p.built, write, positions)
 	}
 	return sim, nil
 }
@@ -101,7 +102,7 @@ func groupBySeries(p *compiler.Portfolio) (groups [][]int) {
 	return groups
 }
 
-func (t *lookupTables) add(p *compiler.Portfolio, m compiler.Mapping, positions []int) {
+func (t *lookupTables) add(p *compiler.Portfolio, write func(groups [][]int) *vm.Program, positions []int) {
 	members := map[int][]int{}
 	for _, i := range positions {
 		members[p.Positions[i].Book] = append(members[p.Positions[i].Book], i)
@@ -111,7 +112,7 @@ func (t *lookupTables) add(p *compiler.Portfolio, m compiler.Mapping, positions 
 	for k, book := range b.books {
 		groups[k] = members[book]
 	}
-	b.program = p.Groups(m, groups)
+	b.program = write(groups)
 	rows := make([]int, len(b.program.Inputs))
 	for k, row := range b.program.Inputs {
 		rows[k] = int(row)
