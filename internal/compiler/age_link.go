@@ -27,14 +27,7 @@ func Link(groups []*Aged, value func(on *graph.Graph, leaf *graph.Node) graph.Te
 		return firstScratch + r
 	}
 	for _, in := range l.code.Code {
-		switch in.Op {
-		case vm.Sum:
-			in.Dst, in.A = move(in.Dst), firstTerm+in.A
-		case vm.Out:
-			in.A = move(in.A)
-		default:
-			in.Dst, in.A, in.B, in.C = move(in.Dst), move(in.A), move(in.B), move(in.C)
-		}
+		in.Move(move, firstTerm)
 		p.Code = append(p.Code, in)
 	}
 	for _, r := range l.code.Terms {
@@ -118,20 +111,17 @@ func (l *linker) add(g *Aged, output int32) {
 		l.inputs = append(l.inputs, l.leaf(in))
 	}
 	inputs := int32(len(l.inputs))
+	move := func(r int32) int32 {
+		if r < inputs {
+			return l.share(l.inputs[r].term)
+		}
+		return r - inputs
+	}
 	for _, in := range g.program.Code {
 		if in.Op == vm.Sum {
 			l.sum(&in, g.program.Terms[in.A:][:in.B], g.program.Weights[in.A:][:in.B])
 		}
-		for i, r := range [...]*int32{&in.A, &in.B, &in.C} {
-			switch {
-			case i >= in.Op.Operands():
-			case *r < inputs:
-				*r = l.share(l.inputs[*r].term)
-			default:
-				*r -= inputs
-			}
-		}
-		if in.Dst -= inputs; in.Op == vm.Out {
+		if in.Move(move, 0); in.Op == vm.Out {
 			in.Dst = output
 		}
 		l.code.Code = append(l.code.Code, in)

@@ -108,13 +108,7 @@ func (at *placement) move(whole, p *vm.Program, scratch int) {
 			code[len(code)-1].A = registers[in.A]
 			continue
 		}
-		operands := [...]*int32{&in.Dst, &in.A, &in.B, &in.C}
-		for _, r := range operands[:1+in.Op.Operands()] {
-			*r = registers[*r]
-		}
-		if in.Op == vm.Sum {
-			in.A += int32(at.terms)
-		}
+		in.Move(func(r int32) int32 { return registers[r] }, int32(at.terms))
 		code = append(code, in)
 	}
 }

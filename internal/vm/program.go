@@ -64,6 +64,21 @@ func (in *Instruction) sign() float64 {
 	return 1
 }
 
+// Move renumbers the registers that the instruction names, for code that joins
+// another program, in which its sums' terms start at firstTerm.
+func (in *Instruction) Move(register func(int32) int32, firstTerm int32) {
+	operands := [...]*int32{&in.A, &in.B, &in.C}
+	for _, r := range operands[:in.Op.Operands()] {
+		*r = register(*r)
+	}
+	if in.Op == Sum {
+		in.A += firstTerm
+	}
+	if in.Op != Out {
+		in.Dst = register(in.Dst)
+	}
+}
+
 // A Program computes outputs from rows of a scenario matrix. Running it does
 // not change it, so many goroutines may run one program at once.
 type Program struct {
