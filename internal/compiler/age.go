@@ -62,7 +62,7 @@ func (g *Group) Age(ctx context.Context, t float64, m *Margin) (*Aged, error) {
 	}
 	var today []float64
 	if slices.ContainsFunc(on.Nodes, func(n graph.Node) bool { return n.Kind == graph.Today }) {
-		today = on.Evaluate(1, g.portfolio.leafToday)
+		today = on.Evaluate(1, g.portfolio.leavesToday())
 	}
 	// The graph is finished and has no other user, so its leaves become inputs in
 	// place. Going down meets a ratio while its points are still points.
@@ -92,13 +92,6 @@ func (g *Group) Age(ctx context.Context, t float64, m *Margin) (*Aged, error) {
 }
 
 func isMarketLeaf(n *graph.Node) bool { return n.Kind >= graph.Point && n.Kind <= graph.Currency }
-
-func (p *Portfolio) leafToday(n *graph.Node) float64 {
-	if n.Kind == graph.Point {
-		return p.Snapshot.Curve(p.Series[n.Index]).At(n.To - n.From)
-	}
-	return p.Snapshot.Spot(p.Series[n.Index])
-}
 
 // An Observation is what is needed of the market at some time on a path.
 type Observation struct {

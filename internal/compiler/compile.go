@@ -115,14 +115,13 @@ func (s *splitter) splitPositions() []splitPart {
 	defer s.growing.Unlock()
 	size := max(len(s.Roots)/mostParts/BatchSize*BatchSize+BatchSize, smallestChunk)
 	parts := make([]splitPart, (len(s.Roots)+size-1)/size)
-	parallel.Each(s.options.Threads, len(parts), func(_, k int) {
-		r := s.rewriter()
-		onFactors := r.To
-		roots := slices.Clone(s.Roots[k*size : min((k+1)*size, len(s.Roots))])
+	parallel.Runs(s.options.Threads, len(s.Roots), size, func(from, to int) {
+		r, roots := s.rewriter(), slices.Clone(s.Roots[from:to])
+		onFactors := r.To // so that the emitters do not keep the rewriter alive
 		for i, root := range roots {
 			roots[i] = r.Rewrite(root)
 		}
-		parts[k] = splitPart{roots, &sync.Pool{New: func() any { return NewEmitter(onFactors) }}}
+		parts[from/size] = splitPart{roots, &sync.Pool{New: func() any { return NewEmitter(onFactors) }}}
 	})
 	return parts
 }

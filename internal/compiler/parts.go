@@ -62,6 +62,8 @@ func (s *splitter) write(parts []part) []*vm.Program {
 	parallel.Each(len(writers), len(parts), func(worker, k int) {
 		if writers[worker] == nil {
 			writers[worker] = s.rewriter()
+		} else {
+			writers[worker].Restart(s.rows())
 		}
 		r := writers[worker]
 		outputs := make([]Output, len(parts[k].terms))
@@ -69,8 +71,6 @@ func (s *splitter) write(parts []part) []*vm.Program {
 			outputs[i] = Output{r.Rewrite(t), -1}
 		}
 		programs[k] = NewEmitter(r.To).Emit(outputs)
-		r.To.WithInputs(s.rows())
-		r.Forget()
 	})
 	return programs
 }

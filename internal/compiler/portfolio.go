@@ -57,15 +57,20 @@ func (p *Portfolio) curves() []*market.Curve {
 	return curves
 }
 
-// value computes today's values, and explains those that are not numbers.
-func (p *Portfolio) value() error {
+// leavesToday returns the function that gives a leaf's value on today's market.
+func (p *Portfolio) leavesToday() func(*graph.Node) float64 {
 	curves := p.curves()
-	p.nodeValues = p.Graph.Evaluate(p.options.Threads, func(n *graph.Node) float64 {
+	return func(n *graph.Node) float64 {
 		if n.Kind != graph.Point {
 			return p.Snapshot.Spot(p.Series[n.Index])
 		}
 		return curves[n.Index].At(n.To - n.From)
-	})
+	}
+}
+
+// value computes today's values, and explains those that are not numbers.
+func (p *Portfolio) value() error {
+	p.nodeValues = p.Graph.Evaluate(p.options.Threads, p.leavesToday())
 	var errs diag.List
 	p.Values = make([]float64, len(p.Roots))
 	for i, root := range p.Roots {

@@ -91,8 +91,7 @@ func (r *root) residual(a [][]float64, j int, weights []float64) []float64 {
 func (r *root) divide(sample *root, threads int) {
 	const width = 64
 	n := len(r.order)
-	parallel.Each(threads, (n+width-1)/width, func(_, block int) {
-		from, to := block*width, min((block+1)*width, n)
+	parallel.Runs(threads, n, width, func(from, to int) {
 		depth := min(to, r.rank())
 		weights := make([]float64, depth)
 		for j := depth - 1; j >= 0; j-- {

@@ -90,10 +90,8 @@ func (g *Graph) Overlap(sets [][]Term, allLines bool) float64 {
 		cost := ofLine
 		if !allLines || g.traits[id]&bends != 0 {
 			cost = ofOther
-			if n := &g.Nodes[id]; n.Kind != Today {
-				for _, t := range n.Terms {
-					users[t.Node] |= users[id]
-				}
+			for _, t := range g.Nodes[id].Terms {
+				users[t.Node] |= users[id]
 			}
 		}
 		once, apart = once+cost, apart+cost*bits.OnesCount16(users[id])

@@ -31,8 +31,11 @@ func (r *Rewriter) Rewrite(t Term) Term {
 	return r.results[t.Node].Times(t.Weight)
 }
 
-// Forget readies the rewriter for a graph To that has been emptied.
-func (r *Rewriter) Forget() { clear(r.done) }
+// Restart forgets what has been rewritten, and leaves in To only the inputs of so many rows.
+func (r *Rewriter) Restart(rows int) {
+	r.To.WithInputs(rows)
+	clear(r.done)
+}
 
 func (r *Rewriter) node(id ID) Term {
 	n := &r.from.Nodes[id]
